@@ -1,0 +1,30 @@
+"""From a study to its result."""
+
+from cfpweb.engine import findings
+from cfpweb.engine.exclusions import Cutoffs
+from cfpweb.engine.footprint import summarise
+from cfpweb.engine.inventory import Inventory
+from cfpweb.engine.result import Result
+from cfpweb.engine.schema import Study
+from cfpweb.engine.sensitivity import swings
+from cfpweb.engine.uncertainty import simulate
+
+
+def calculate(study: Study, language: str = "en", *, draws: int = 0, seed: int = 0) -> Result:
+    """The language is that of each finding's `message`. With draws, the result has its uncertainty.
+
+    Raises StudyError for an impossible loop.
+    """
+    inventory = Inventory(study)
+    result = summarise(inventory)
+    cutoffs = Cutoffs(inventory)
+    result.exclusions, result.excluded_share = cutoffs.all, cutoffs.share
+    result.sensitivity = swings(inventory, result)
+    if draws:
+        result.uncertainty = simulate(inventory, result, draws, seed)
+    lines = {key: (line.footprint, line.quality) for key, line in result.lines.items()}
+    stages = {key: stage.footprint for key, stage in result.stages.items()}
+    result.basis = findings.digest((lines, stages, result.benefits, result.excluded_share))
+    result.findings = findings.review(findings.Case(study, inventory, result, cutoffs), language)
+    result.draft = any(finding.blocks for finding in result.findings)
+    return result

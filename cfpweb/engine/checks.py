@@ -1,0 +1,206 @@
+"""What the schema cannot see: keys that suit their kind, names that resolve, units that convert."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.numbers import over, plain
+from cfpweb.engine.rules import Rule
+from cfpweb.engine.schema import Factor, Line, Process, amount_in, crosses_dimensions
+from cfpweb.engine.terms import drawn_amount
+from cfpweb.engine.text import Text, say
+from cfpweb.engine.units import ratio
+from cfpweb.engine.vocabulary import FLOW_KEYS, FLOWS
+
+Problem = tuple[str, Text]  # The dotted key at fault, and the cause.
+
+_KINDS_OF_KEY = {
+    "role": {"material", "energy", "benefit"},
+    "usage": {"energy"},
+    "previous": {"energy"},
+    "gas": {"emission", "removal"},
+    "origin": {"emission", "removal"},
+    "medium": {"emission"},
+    "treatment": {"waste"},
+    "recycling": {"waste"},
+    "route": {"transport"},
+    "carbon_fraction": {"benefit"},
+    "retained": {"benefit"},
+}
+
+
+@dataclass(frozen=True)
+class Names:
+    """What a line may refer to. None marks a part that exists but has faults of its own."""
+
+    rule: Rule
+    factors: Mapping[str, Factor | None]
+    processes: Mapping[str, Process | None]
+
+
+def stage_problems(key: str, stage: object, rule: Rule) -> Iterator[Problem]:
+    if isinstance(stage, str) and stage not in rule.stages:
+        known = ", ".join(rule.stages)
+        yield key, say("Unknown stage “%(stage)s”. This rule has: %(known)s.", stage=stage, known=known)
+
+
+def table_problems(key: str, table: str | None, rule: Rule) -> Iterator[Problem]:
+    if table is not None and rule.table(table) is None:
+        yield key, say("This rule has no table “%(table)s”.", table=table)
+
+
+def _gas_problems(key: str, gas: str, rule: Rule) -> Iterator[Problem]:
+    try:
+        rule.gwp_set.name(gas)
+    except InvalidValueError as error:
+        yield key, error.text
+
+
+def factor_problems(factor: Factor, rule: Rule) -> Iterator[Problem]:
+    for gas in factor.gases:
+        yield from _gas_problems("gases", gas, rule)
+    names = [name for gas in factor.gases if (name := rule.gwp_set.find(gas))]
+    if len(set(names)) < len(names):
+        yield "gases", say("One gas is listed twice under different names.")
+
+
+def _no_conversion(unit: str, target: str) -> Text:
+    return say(
+        "%(unit)s does not convert to %(target)s. Give a conversion: what one %(unit)s equals.",
+        unit=unit,
+        target=target,
+    )
+
+
+def _same_dimension(unit: str) -> Text:
+    return say("A conversion must lead from %(unit)s to another kind of unit, such as 件 to kg.", unit=unit)
+
+
+def process_problems(process: Process, rule: Rule) -> Iterator[Problem]:
+    yield from stage_problems("stage", process.stage, rule)
+    yield from table_problems("table", process.table, rule)
+    output, demand = process.output, process.demand
+    if output and not crosses_dimensions(output.unit, output.conversion):
+        yield "output.conversion", _same_dimension(output.unit)
+    if demand and not output:
+        yield "demand", say("A process with no output is already per functional unit, and takes no demand.")
+    if demand and output and output.ratio_from(demand.unit) is None:
+        yield "output.conversion", _no_conversion(output.unit, demand.unit)
+
+
+def line_problems(line: Line, names: Names) -> Iterator[Problem]:
+    yield from _kind_problems(line, names.rule)
+    yield from _reference_problems(line, names)
+    if problems := list(_amount_problems(line)):
+        yield from problems
+    else:
+        yield from _unit_problems(line, names)
+
+
+def _kind_problems(line: Line, rule: Rule) -> Iterator[Problem]:
+    for key, kinds in _KINDS_OF_KEY.items():
+        if getattr(line, key) is not None and line.kind not in kinds:
+            yield key, say("A line of kind %(kind)s does not take “%(key)s”.", kind=line.kind, key=key)
+    if line.flow not in FLOWS:
+        known = ", ".join(flow.partition(":")[2] for flow in FLOWS if flow.startswith(f"{line.kind}:"))
+        cause = say("“%(value)s” is not one of: %(known)s.", value=line.flow.partition(":")[2], known=known)
+        yield FLOW_KEYS[line.kind], cause if ":" in line.flow else say("Give one of: %(known)s.", known=known)
+    if line.kind == "removal" and line.gas is None:
+        yield "gas", say("A removal needs its gas.")
+    if line.recycling and not rule.recycling_credit:
+        yield "recycling", say("This rule gives no recycling credit. Enter a substitution benefit instead.")
+    if line.kind == "benefit":
+        yield from _benefit_problems(line)
+    if line.mix:
+        total = sum(entry.share for entry in line.mix)
+        if total == 0 or over(total, 1):
+            cause = say("The shares add up to %(sum)s; they must be above 0 and at most 1.", sum=plain(total))
+            yield "mix", cause
+
+
+def _benefit_problems(line: Line) -> Iterator[Problem]:
+    storage = line.role == "storage"
+    for key in ("carbon_fraction", "retained"):
+        if storage and getattr(line, key) is None:
+            yield key, say("Carbon storage needs its carbon fraction and the part retained.")
+        elif not storage and getattr(line, key) is not None:
+            yield key, say("Only carbon storage takes this.")
+    if storage and (line.factor or line.mix):
+        yield "factor", say("Carbon storage is calculated from its carbon fraction, and takes no factor.")
+    if line.supplier or any(line.legs()):
+        cause = say("A benefit has no transport or supplying process. Enter those as a line of their own.")
+        yield "from" if line.supplier else "transport", cause
+
+
+def _reference_problems(line: Line, names: Names) -> Iterator[Problem]:
+    rule = names.rule
+    yield from stage_problems("stage", line.stage, rule)
+    for place, leg in line.legs():
+        yield from stage_problems(f"{place}.stage", leg.stage, rule)
+        if not leg.factor and not leg.mode:
+            yield f"{place}.mode", say("A leg needs its factor, or its transport mode until one is chosen.")
+    if line.gas is not None:
+        yield from _gas_problems("gas", line.gas, rule)
+    if line.category is not None and line.category not in (rule.categories.choices if rule.categories else ()):
+        yield "category", say("This rule has no category “%(category)s”.", category=line.category)
+    for place, keys in line.factor_uses():
+        for key in keys:
+            if key not in names.factors:
+                yield place, say("Unknown factor “%(key)s”: it is not among the study's factors.", key=key)
+        if len(set(keys)) < len(keys):
+            yield place, say("The same factor is listed twice.")
+    if line.supplier is None:
+        return
+    if line.factor or any(entry.factor for entry in line.mix):
+        yield "from", say("A line takes a factor or comes from another process, not both.")
+    if line.supplier not in names.processes:
+        yield "from", say("Unknown process “%(id)s”.", id=line.supplier)
+    elif (supplier := names.processes[line.supplier]) and supplier.output is None:
+        cause = say(
+            "It comes from process %(id)s (%(name)s), which has no output.",
+            id=supplier.id,
+            name=supplier.name,
+        )
+        yield "from", cause
+
+
+def _amount_problems(line: Line) -> Iterator[Problem]:
+    for key in ("amount", "unit"):
+        if line.usage and getattr(line, key) is not None:
+            yield key, say("Give either power and running time, or an amount and unit, not both.")
+        elif not line.usage and getattr(line, key) is None:
+            yield key, say("This is required.")
+
+
+def _unit_problems(line: Line, names: Names) -> Iterator[Problem]:
+    amount, unit = line.quantity
+    if not crosses_dimensions(unit, line.conversion):
+        yield "conversion", _same_dimension(unit)
+    if (line.gas or line.role == "storage" or any(line.legs())) and line.mass_kg is None:
+        yield "conversion", _no_conversion(unit, "kg")
+    for place, keys in line.factor_uses():
+        for factor in filter(None, map(names.factors.get, keys)):
+            if "transport" in place and ratio("t*km", factor.per) is None:
+                cause = say(
+                    "A leg is in t*km, but the factor “%(name)s” is per %(per)s.",
+                    name=factor.name,
+                    per=factor.per,
+                )
+                yield place, cause
+            elif "transport" not in place and amount_in(amount, unit, line.conversion, factor.per) is None:
+                cause = say(
+                    "The factor “%(name)s” is per %(per)s. %(cause)s",
+                    name=factor.name,
+                    per=factor.per,
+                    cause=_no_conversion(unit, factor.per),
+                )
+                yield "conversion", cause
+    supplier = names.processes.get(line.supplier or "")
+    if supplier and supplier.output and drawn_amount(line, supplier.output) is None:
+        cause = say(
+            "The output of “%(name)s” is in %(per)s. %(cause)s",
+            name=supplier.name,
+            per=supplier.output.unit,
+            cause=_no_conversion(unit, supplier.output.unit),
+        )
+        yield "conversion", cause

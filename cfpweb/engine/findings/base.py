@@ -1,0 +1,36 @@
+"""What every check is given, and what it gives back."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cfpweb.engine.exclusions import Cutoffs
+from cfpweb.engine.inventory import Inventory, Item
+from cfpweb.engine.result import ProcessResult, Result, Subject
+from cfpweb.engine.rules import Check
+from cfpweb.engine.schema import Process, Study
+from cfpweb.engine.text import Text
+
+
+@dataclass(frozen=True)
+class Case:
+    study: Study
+    inventory: Inventory
+    result: Result
+    cutoffs: Cutoffs
+
+    def counted(self) -> Iterator[Item]:
+        return (item for item in self.inventory.items if item.counted)
+
+    def processes(self) -> Iterator[tuple[Process, ProcessResult]]:
+        return ((p, self.result.processes[p.id]) for p in self.study.processes if not p.excluded)
+
+
+class Hit(NamedTuple):
+    about: Subject
+    subject: str
+    text: Text
+    figures: object = ()  # What a justification answers; it lapses when these change.
+
+
+Checker = Callable[[Case, Check], Iterator[Hit]]

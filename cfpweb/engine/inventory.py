@@ -1,0 +1,144 @@
+"""A study as numbers: every line's terms, and how far each process is scaled."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cfpweb.engine import network
+from cfpweb.engine.errors import Fault, StudyError
+from cfpweb.engine.numbers import add_up
+from cfpweb.engine.schema import Line, Process, Study
+from cfpweb.engine.terms import Term, drawn_amount, factor_intensity, line_terms
+from cfpweb.engine.text import Text, say
+
+# Far above any real figure, and low enough that sums and squares stay finite.
+LARGEST = 1e100
+
+
+@dataclass(slots=True)
+class Item:
+    """A line, with what of it falls inside the boundary."""
+
+    line: Line
+    process: Process
+    node: int  # Its process's position.
+    stage: str
+    inside: bool  # The line itself; its legs may be inside though it is not.
+    leg_stages: set[str]  # Of the legs inside.
+    terms: list[Term]
+    direct: float  # Their sum for one run of the process; 0 for a benefit.
+    supplier: int | None
+    draw: float  # Runs of the supplier for one run of the process.
+
+    @property
+    def excluded(self) -> bool:
+        return bool(self.line.excluded or self.process.excluded)
+
+    @property
+    def counted(self) -> bool:
+        return self.inside and not self.excluded
+
+    @property
+    def is_benefit(self) -> bool:
+        return self.line.kind == "benefit"
+
+
+@dataclass(frozen=True)
+class Solution:
+    runs: network.Vector  # need ÷ output, for each process
+    scales: network.Vector  # runs × allocation share
+    total: float
+
+
+class Inventory:
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.rule = study.product_rule
+        self.nodes = {process.id: node for node, process in enumerate(study.processes)}
+        self.intensities = {k: factor_intensity(f, self.rule.gwp_set) for k, f in study.factors.items()}
+        self.items = [self._item(process, line) for process, line in study.lines()]
+        self.by_process: dict[str, list[Item]] = {process.id: [] for process in study.processes}
+        for item in self.items:
+            self.by_process[item.process.id].append(item)
+        self.shares = np.array([process.share for process in study.processes])
+        self.demand = np.array([_demand(process) for process in study.processes])
+        self.node_of = np.array([item.node for item in self.items], dtype=np.intp)
+        self.direct = np.array([item.direct for item in self.items])
+        links = [(n, item) for n, item in enumerate(self.items) if item.supplier is not None]
+        self.links = np.array([n for n, _ in links], dtype=np.intp)
+        self.suppliers = np.array([item.supplier for _, item in links], dtype=np.intp)
+        self.draws = np.array([item.draw for _, item in links])
+        self.included = np.array([not item.excluded for item in self.items], dtype=bool)
+
+    def _item(self, process: Process, line: Line) -> Item:
+        boundary = self.study.stages
+        stage = line.stage or process.stage
+        terms = [t for t in line_terms(line, stage, self.intensities, self.rule.gwp_set) if t.stage in boundary]
+        supplier, draw = None, 0.0
+        if line.supplier and stage in boundary:
+            supplier = self.nodes[line.supplier]
+            output = self.study.processes[supplier].output
+            assert output is not None, "reading refuses a supplier with no output"
+            draw = (drawn_amount(line, output) or 0.0) / output.amount
+        sizes = [draw, line.quantity[0], line.mass_kg or 0.0, *(term.footprint for term in terms)]
+        if not all(abs(size) < LARGEST for size in sizes):
+            raise StudyError([Fault(_too_large(), line=line.id, name=line.name)])
+        direct = 0.0 if line.kind == "benefit" else add_up(term.footprint for term in terms)
+        leg_stages = {leg.stage or stage for _, leg in line.legs()}.intersection(boundary)
+        node = self.nodes[process.id]
+        return Item(line, process, node, stage, stage in boundary, leg_stages, terms, direct, supplier, draw)
+
+    def only_without(self, lines: Collection[str] = ()) -> np.ndarray:
+        """A mask for `solve` that ignores the study's own exclusions."""
+        return np.array([item.line.id not in lines for item in self.items], dtype=bool)
+
+    def factorise(self, included: np.ndarray, shares: network.Vector) -> network.SuperLU:
+        users = self.node_of[self.links]
+        amounts = self.draws * shares[users] * included[self.links]
+        return network.factorise(len(shares), self.suppliers, users, amounts)
+
+    def solve(self, included: np.ndarray, other_shares: Mapping[int, float] | None = None) -> Solution:
+        shares = self.shares.copy()
+        for node, share in (other_shares or {}).items():
+            shares[node] = share
+        runs = self.factorise(included, shares).solve(self.demand) if len(self.links) else self.demand
+        if bad := [p for p, value in zip(self.study.processes, runs, strict=True) if not value < LARGEST]:
+            raise StudyError(Fault(_too_large(), process=p.id, name=p.name) for p in bad)
+        scales = runs * shares
+        total = add_up((self.direct * scales[self.node_of])[included].tolist())
+        return Solution(runs, scales, total)
+
+    @cached_property
+    def solution(self) -> Solution:
+        try:
+            return self.solve(self.included)
+        except network.ImpossibleLoopError as error:
+            raise StudyError(map(self._loop_fault, error.loops or [list(self.nodes.values())])) from error
+
+    def _loop_fault(self, nodes: list[int]) -> Fault:
+        processes = [self.study.processes[node] for node in nodes]
+        cause = say(
+            "The loop through %(processes)s uses as much as it makes, or more. Check its amounts and units.",
+            processes=", ".join(process.id for process in processes),
+        )
+        return Fault(cause, process=processes[0].id, name=processes[0].name)
+
+    def scale(self, item: Item) -> float:
+        return float(self.solution.scales[item.node])
+
+
+def _too_large() -> Text:
+    return say("The figures are too large to calculate. Check the amounts and units.")
+
+
+def _demand(process: Process) -> float:
+    """Runs that one functional unit takes directly."""
+    if process.output is None:
+        return 1.0
+    if process.demand is None:
+        return 0.0
+    step = process.output.ratio_from(process.demand.unit)
+    assert step is not None, "reading refuses units that do not convert"
+    return process.demand.amount * step / process.output.amount

@@ -1,0 +1,78 @@
+"""Numbers as people type and read them, and comparisons that float noise cannot tip."""
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import ROUND_HALF_UP, Decimal
+
+from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.text import say
+
+MULTIPLES = {"千": 10**3, "万": 10**4, "萬": 10**4, "亿": 10**8, "億": 10**8}
+
+# Not NFKC, which would turn 10³ into 103.
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
+_NUMBER = re.compile(
+    r"([+-]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,4})?) ?([千万萬亿億]?)",
+    re.ASCII,
+)
+
+
+def parse_number(typed: str) -> float:
+    match = _NUMBER.fullmatch(typed.translate(_FULL_WIDTH).strip())
+    if not match:
+        raise InvalidValueError(say("“%(value)s” is not a number. Write it like 1250.5.", value=typed))
+    value = float(Decimal(match[1].replace(",", "")) * MULTIPLES.get(match[2], 1))
+    if not math.isfinite(value):
+        raise InvalidValueError(say("This number is too large."))
+    return value
+
+
+def _decimal(value: float) -> Decimal:
+    # Twelve digits drop the binary noise that would round 2.675 down.
+    return Decimal(f"{value:.12g}")
+
+
+def significant(value: float, digits: int = 4) -> str:
+    """Round half up for display. Whole digits are kept, and nothing small prints as zero."""
+    if value == 0:
+        return "0"
+    exact = _decimal(value)
+    rounded = exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), ROUND_HALF_UP)
+    if not -6 <= rounded.adjusted() < 12:
+        return f"{rounded:.{digits - 1}E}"
+    places = max(0, digits - 1 - rounded.adjusted())
+    return f"{exact.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP):,f}"
+
+
+def plain(value: float, digits: int = 15) -> str:
+    """A number as it was entered: no padding zeros, and an exponent only at the extremes."""
+    number = Decimal(f"{value + 0.0:.{digits}g}").normalize()
+    return f"{number:,f}" if -7 <= number.adjusted() < 15 else f"{number:E}"
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return "—"
+    if 0 < abs(share) < 0.001 or abs(share) > 1e9:
+        return f"{significant(share * 100, 2)}%"
+    return f"{_decimal(share * 100 + 0.0).quantize(Decimal('0.1'), ROUND_HALF_UP)}%"
+
+
+def round_score(value: float) -> float:
+    return float(_decimal(value).quantize(Decimal("0.1"), ROUND_HALF_UP))
+
+
+def add_up(values: Iterable[float]) -> float:
+    """Sum in any order to the same value; what is left of an exact cancellation is zero."""
+    terms = list(values)
+    total = math.fsum(terms)
+    return 0.0 if abs(total) <= 1e-14 * sum(map(abs, terms)) else total
+
+
+def over(value: float, limit: float) -> bool:
+    return value > limit and not math.isclose(value, limit, rel_tol=1e-11)
+
+
+def at_least(value: float, limit: float) -> bool:
+    return not over(limit, value)

@@ -1,0 +1,139 @@
+"""Reads a study file, and names all its faults at once.
+
+Each factor, process and line is validated apart, so that one bad part hides nothing in the others.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from cfpweb.engine import checks
+from cfpweb.engine.decoding import load_json
+from cfpweb.engine.errors import Fault, StudyError
+from cfpweb.engine.problems import schema_problems
+from cfpweb.engine.rules import Rule, get_rule, rule_keys
+from cfpweb.engine.schema import Factor, Line, Process, Study
+from cfpweb.engine.text import say
+from cfpweb.engine.values import Part
+
+P = TypeVar("P", bound=Part)
+
+
+def read_study(raw: bytes) -> Study:
+    data, faults = load_json(raw)
+    return _Reader(faults).read(data)
+
+
+def parse_study(data: Any) -> Study:
+    return _Reader([]).read(data)
+
+
+def _get(part: Any, key: str, kind: type) -> Any:
+    """A value from a part that may be malformed; an empty one of that type if it is."""
+    value = part.get(key) if isinstance(part, dict) else None
+    return value if isinstance(value, kind) else kind()
+
+
+def _emptied(part: Any, **children: type) -> Any:
+    """The part without the children that are validated apart."""
+    if not isinstance(part, dict):
+        return part
+    return part | {key: kind() for key, kind in children.items() if isinstance(part.get(key), kind)}
+
+
+def _place(kind: str, part: Any, position: str) -> dict[str, str]:
+    return {kind: _get(part, "id", str).strip() or position, "name": _get(part, "name", str)[:60]}
+
+
+class _Reader:
+    def __init__(self, faults: list[Fault]) -> None:
+        self.faults = faults
+
+    def add(self, problems: Iterable[checks.Problem], place: dict[str, str]) -> None:
+        self.faults += [Fault(cause, key, **place) for key, cause in problems]
+
+    def validate(self, model: type[P], data: Any, place: dict[str, str]) -> P | None:
+        try:
+            return model.model_validate(data)
+        except ValidationError as error:
+            self.add(schema_problems(error), place)
+            return None
+
+    def read(self, data: Any) -> Study:
+        study = self.validate(Study, _emptied(data, factors=dict, processes=list), {})
+        rule = self.rule(data)
+        factors = {key: self.factor(key, part, rule) for key, part in _get(data, "factors", dict).items()}
+        parts = _get(data, "processes", list)
+        processes = [self.process(part, f"#{n}", rule) for n, part in enumerate(parts, 1)]
+        by_id = {_get(part, "id", str): process for part, process in zip(parts, processes, strict=True)}
+        names = checks.Names(rule, factors, by_id) if rule else None
+        for n, (part, process) in enumerate(zip(parts, processes, strict=True), 1):
+            owner = _place("process", part, f"#{n}")["process"]
+            for m, line_part in enumerate(_get(part, "lines", list), 1):
+                line = self.line(line_part, f"{owner} #{m}", names)
+                if line and process:
+                    process.lines.append(line)
+        self.faults += _network_faults(parts)
+        if self.faults or study is None:
+            raise StudyError(self.faults)
+        study.factors = {key: factor for key, factor in factors.items() if factor}
+        study.processes = list(filter(None, processes))
+        return study
+
+    def rule(self, data: Any) -> Rule | None:
+        key, known = _get(data, "rule", str), rule_keys()
+        if key not in known:
+            if key:
+                cause = say("Unknown rule “%(rule)s”. There are: %(known)s.", rule=key, known=", ".join(known))
+                self.add([("rule", cause)], {})
+            return None
+        rule = get_rule(key)
+        for stage in _get(data, "boundary", list):
+            self.add(checks.stage_problems("boundary", stage, rule), {})
+        for table in _get(data, "tables", dict):
+            self.add(checks.table_problems("tables", table, rule), {})
+        written = [(_get(j, "code", str), _get(j, "subject", str)) for j in _get(data, "justifications", list)]
+        if len(set(written)) < len(written):
+            self.add([("justifications", say("One finding has two justifications: keep only one."))], {})
+        return rule
+
+    def factor(self, key: str, part: Any, rule: Rule | None) -> Factor | None:
+        place = {"factor": key[:200], "name": _get(part, "name", str)[:60]}
+        if not (key.strip() and len(key) <= 200 and key.isprintable()):
+            self.add([("", say("A factor's key must be 1 to 200 printable characters."))], place)
+        factor = self.validate(Factor, part, place)
+        if factor and rule:
+            self.add(checks.factor_problems(factor, rule), place)
+        return factor
+
+    def process(self, part: Any, position: str, rule: Rule | None) -> Process | None:
+        place = _place("process", part, position)
+        process = self.validate(Process, _emptied(part, lines=list), place)
+        if process and rule:
+            self.add(checks.process_problems(process, rule), place)
+        return process
+
+    def line(self, part: Any, position: str, names: checks.Names | None) -> Line | None:
+        place = _place("line", part, position)
+        line = self.validate(Line, part, place)
+        if isinstance(part, dict) and "supplier" in part:  # Pydantic passes over an aliased field's own name.
+            self.add([("supplier", say("Unknown key “%(key)s”. Check its spelling.", key="supplier"))], place)
+        if line and names:
+            self.add(checks.line_problems(line, names), place)
+        return line
+
+
+def _network_faults(processes: list[Any]) -> Iterator[Fault]:
+    lines = [line for process in processes for line in _get(process, "lines", list)]
+    for kind, parts in (("process", processes), ("line", lines)):
+        for key, count in Counter(_get(part, "id", str) for part in parts).items():
+            if key and count > 1:
+                cause = say("Duplicate id: it is used %(count)s times.", count=count)
+                yield Fault(cause, "id", **{kind: key})
+    drawn_on = {_get(line, "from", str) for line in lines}
+    for n, part in enumerate(processes, 1):
+        if _get(part, "output", dict) and part.get("demand") is None and _get(part, "id", str) not in drawn_on:
+            cause = say("Nothing uses its output. Give its demand per functional unit, or link a line to this process.")
+            yield Fault(cause, "demand", **_place("process", part, f"#{n}"))

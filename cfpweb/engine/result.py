@@ -1,0 +1,159 @@
+"""The result. Footprints are kg CO2e per functional unit; shares are of the total, and null if it is zero."""
+
+from typing import Literal
+
+from pydantic import BaseModel
+
+from cfpweb.engine.terms import TermKind
+from cfpweb.engine.text import Text
+
+Subject = Literal["line", "process", "stage", "study"]
+
+
+class Datum(BaseModel):
+    """The activity datum or factor that holds a score down."""
+
+    line: str
+    factor: str | None  # None for the line's own datum.
+    score: float
+    marks: tuple[int, int, int] | None  # Source, type and age; None where no quality is stated.
+
+
+class Scored(BaseModel):
+    footprint: float
+    share: float | None
+    quality: float | None
+    weakest: Datum | None
+
+
+class TermResult(BaseModel):
+    """footprint = quantity × value × weight × the process's scale."""
+
+    kind: TermKind
+    stage: str
+    factor: str | None
+    gas: str | None
+    entry: int | None  # Its position in the mix.
+    distance_km: float | None
+    quantity: float
+    unit: str
+    value: float
+    weight: float
+    footprint: float
+
+
+class LineResult(Scored):
+    process: str
+    stage: str
+    counted: bool
+    per_unit: float  # Its amount for one functional unit, in its own unit.
+    mass_kg: float | None  # As entered, not scaled.
+    own_quality: float
+    terms: list[TermResult]
+
+
+class ProcessResult(Scored):
+    need: float | None  # Of its output, in the output's unit.
+    allocation_share: float
+    scale: float
+    sensitive: bool
+    stages: dict[str, float]
+    sources: dict[str, float]
+
+
+class GasResult(BaseModel):
+    mass: float
+    gwp: float
+    footprint: float
+    share: float | None
+
+
+class FactorResult(BaseModel):
+    value: float  # kg CO2e per its unit
+    quality: float
+
+
+class Exclusion(BaseModel):
+    about: Subject
+    subject: str
+    size: float | None  # Its share of the footprint with nothing excluded; None if it cannot be told.
+    footprint: float | None
+    quantified: bool  # False where a factor is missing, so that the size is too low.
+
+
+class Finding(BaseModel):
+    code: str
+    subject: str
+    about: Subject
+    severity: Literal["error", "warning", "note"]
+    clause: str
+    message: str
+    text: Text
+    basis: str  # A digest of the figures behind it.
+    justification: str | None = None
+    lapsed: str | None = None  # A justification written for other figures.
+
+    @property
+    def blocks(self) -> bool:
+        return self.severity == "error" or (self.severity == "warning" and not self.justification)
+
+
+class Swing(BaseModel):
+    """How the total changes when one datum is 10% lower or higher; None where a loop then cannot run."""
+
+    kind: Literal["line", "distance", "output", "factor"]
+    subject: str  # A line id, process id or factor key.
+    low: float | None
+    high: float | None
+    share: float | None  # The larger change, as an absolute share of the total.
+    slope: float  # Change of the total for each relative change of the datum, at the entered value.
+    quality: float | None
+
+
+class Contributor(BaseModel):
+    kind: Literal["line", "factor"]
+    subject: str
+    spread: float
+    share: float  # Of the variance, to first order.
+
+
+class Uncertainty(BaseModel):
+    mean: float
+    median: float
+    p2_5: float
+    p97_5: float
+    draws: int
+    seed: int
+    deviation: float
+    discarded: int  # Draws in which a loop used as much as it made.
+    edges: list[float]  # Of the histogram's bars.
+    counts: list[int]
+    contributors: list[Contributor]
+
+
+class Result(BaseModel):
+    total: float
+    benefits: float
+    net: float
+    cradle_to_gate: float
+    quality: float | None
+    weakest: Datum | None
+    gwp: str
+    stages: dict[str, Scored]
+    processes: dict[str, ProcessResult]
+    lines: dict[str, LineResult]
+    benefit_lines: dict[str, LineResult]
+    hotspots: list[str]
+    gases: dict[str, GasResult]
+    origins: dict[str, float]
+    sources: dict[str, float]
+    categories: dict[str, float]  # By the rule's own classes of line, legs aside; "" holds the unclassed.
+    factors: dict[str, FactorResult]
+    allocation_alternatives: dict[str, dict[str, float]]
+    exclusions: list[Exclusion] = []
+    excluded_share: float = 0.0
+    sensitivity: list[Swing] = []
+    uncertainty: Uncertainty | None = None
+    basis: str = ""  # A digest of the footprints and scores.
+    findings: list[Finding] = []
+    draft: bool = False

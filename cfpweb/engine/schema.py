@@ -1,0 +1,357 @@
+"""The shape of the study file. docs/study-file.md describes every key."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from cfpweb.engine.descriptions import Assessor, Organization, Product, Report, Verification
+from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.rules import Rule, get_rule
+from cfpweb.engine.text import say
+from cfpweb.engine.units import dimension, ratio
+from cfpweb.engine.values import (
+    Amount,
+    Day,
+    Key,
+    Name,
+    Part,
+    Positive,
+    Prose,
+    Reason,
+    Share,
+    Short,
+    UnitName,
+    Year,
+)
+from cfpweb.engine.vocabulary import FLOW_KEYS, Basis, Category, Kind, Mode, Scope, Topic, flow_name
+
+FORMAT = "cfpweb-study/1"
+
+
+def _as_list(value: Any) -> Any:
+    return [] if value is None else [value] if isinstance(value, str) else value
+
+
+Spread = Annotated[float, Field(ge=0, le=10)]  # Standard deviation ÷ mean.
+FactorKeys = Annotated[list[Key], BeforeValidator(_as_list)]
+
+
+class Quantity(Part):
+    amount: Positive
+    unit: UnitName
+
+
+class Demand(Part):
+    amount: Amount
+    unit: UnitName
+
+
+class Output(Quantity):
+    conversion: Quantity | None = None
+    name: Short = ""
+
+    def ratio_from(self, unit: str) -> float | None:
+        """How many of the output's units make one of this unit."""
+        direct = ratio(unit, self.unit)
+        if direct is None and self.conversion and (step := ratio(unit, self.conversion.unit)):
+            return step / self.conversion.amount
+        return direct
+
+
+class Period(Part):
+    start: Day
+    end: Day
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end < self.start:
+            raise InvalidValueError(say("The period ends before it starts."))
+        return self
+
+
+class LineQuality(Part):
+    source: Literal["site", "other"]
+    type: Literal["measured", "estimated", "other"]
+    year: Year
+
+
+class FactorQuality(Part):
+    source: Literal["supplier", "literature", "other"]
+    type: Literal["measured", "average", "estimated", "unknown"]
+    year: Year
+
+
+class Fuel(Part):
+    ncv_gj: Amount
+    carbon_t_per_gj: Amount
+    oxidation: Share
+
+
+class Factor(Part):
+    name: Name
+    name_en: Short = ""
+    per: UnitName
+    co2e: Amount | None = None
+    gases: dict[Key, Amount] = {}
+    fuel: Fuel | None = None
+    scope: Scope | None = None
+    aircraft: bool = False
+    citation: Prose = ""
+    quality: FactorQuality | None = None
+    gwp_basis: Literal["SAR", "TAR", "AR4", "AR5", "AR6"] | None = None
+    library: Key | None = None  # The library entry that it was copied from.
+    category: Category | None = None
+    spread: Spread | None = None
+
+    def title(self, language: str) -> str:
+        return self.name if language.startswith("zh") else self.name_en or self.name
+
+    @model_validator(mode="after")
+    def _has_a_value(self) -> Self:
+        if self.co2e is None and not self.gases and self.fuel is None:
+            raise InvalidValueError(say("A factor needs a value: co2e, gases or fuel."))
+        return self
+
+
+class Leg(Part):
+    distance_km: Amount
+    factor: FactorKeys = []
+    stage: Key | None = None
+    mode: Mode | None = None
+
+
+class Route(Part):
+    """Describes freight that is entered as t·km. It is not calculated with."""
+
+    mode: Mode | None = None
+    distance_km: Amount | None = None
+
+
+class MixEntry(Part):
+    name: Name
+    share: Share
+    factor: FactorKeys = []
+    transport: list[Leg] | None = None
+
+
+class Usage(Part):
+    power_kw: Amount
+    hours_per_year: Annotated[float, Field(ge=0, le=8784)]
+    years: Amount
+
+
+class Previous(Part):
+    """Energy for one `per` of output in the product's previous study."""
+
+    amount: Amount
+    unit: UnitName
+    per: UnitName
+
+
+class Recycling(Part):
+    rate: Share
+    factor: FactorKeys = []
+
+
+class Line(Part):
+    id: Key
+    kind: Kind
+    name: Name
+    role: Key | None = None
+    amount: Amount | None = None
+    unit: UnitName | None = None
+    usage: Usage | None = None
+    conversion: Quantity | None = None
+    factor: FactorKeys = []
+    supplier: Key | None = Field(None, alias="from")
+    transport: list[Leg] = []
+    mix: list[MixEntry] = []
+    gas: Key | None = None
+    medium: Literal["air", "water", "solid"] | None = None
+    origin: Literal["fossil", "biogenic", "land_use_change"] | None = None
+    treatment: Literal["recycle", "remanufacture", "incinerate", "landfill", "wastewater"] | None = None
+    recycling: Recycling | None = None
+    carbon_fraction: Share | None = None
+    retained: Share | None = None
+    stage: Key | None = None
+    excluded: Reason | None = None
+    toxic: bool = False
+    quality: LineQuality | None = None
+    category: Key | None = None
+    group: Short = ""
+    place: Short = ""
+    route: Route | None = None
+    note: Prose = ""
+    filled: bool = False  # It stands in for missing data; the note says how.
+    spread: Spread | None = None
+    previous: Previous | None = None
+
+    @property
+    def flow(self) -> str:
+        key = FLOW_KEYS.get(self.kind)
+        return flow_name(self.kind, getattr(self, key) if key else None)
+
+    @property
+    def is_solid_waste(self) -> bool:
+        return self.medium == "solid" or (self.kind == "waste" and self.treatment != "wastewater")
+
+    @property
+    def quantity(self) -> tuple[float, str]:
+        if self.usage:
+            return self.usage.power_kw * self.usage.hours_per_year * self.usage.years, "kWh"
+        assert self.amount is not None and self.unit is not None, "reading refuses a line with no amount"
+        return self.amount, self.unit
+
+    @property
+    def mass_kg(self) -> float | None:
+        return amount_in(*self.quantity, self.conversion, "kg")
+
+    def factor_uses(self) -> Iterator[tuple[str, list[str]]]:
+        """Every place in the line that can name factors, by dotted key."""
+        yield "factor", self.factor
+        for n, leg in enumerate(self.transport):
+            yield f"transport.{n}.factor", leg.factor
+        for m, entry in enumerate(self.mix):
+            yield f"mix.{m}.factor", entry.factor
+            for n, leg in enumerate(entry.transport or []):
+                yield f"mix.{m}.transport.{n}.factor", leg.factor
+        if self.recycling:
+            yield "recycling.factor", self.recycling.factor
+
+    def legs(self) -> Iterator[tuple[str, Leg]]:
+        for n, leg in enumerate(self.transport):
+            yield f"transport.{n}", leg
+        for m, entry in enumerate(self.mix):
+            for n, leg in enumerate(entry.transport or []):
+                yield f"mix.{m}.transport.{n}", leg
+
+
+class CoProduct(Part):
+    name: Name
+    mass: Amount | None = None
+    volume: Amount | None = None
+    count: Amount | None = None
+    energy: Amount | None = None
+    hours: Amount | None = None
+    value: Amount | None = None
+
+
+class Allocation(Part):
+    by: Basis
+    products: Annotated[list[CoProduct], Field(min_length=1)]
+    grounds: Prose = ""
+
+    def share(self, basis: str) -> float | None:
+        """The studied product's part, or None where the products cannot be compared on this basis."""
+        values = [getattr(product, basis) for product in self.products]
+        if None in values or not (largest := max(values)):
+            return None
+        return (values[0] / largest) / sum(value / largest for value in values)
+
+    @model_validator(mode="after")
+    def _has_its_basis(self) -> Self:
+        if self.share(self.by) is None:
+            raise InvalidValueError(
+                say("To allocate by %(basis)s, every product needs it, and not all zero.", basis=self.by)
+            )
+        return self
+
+
+class Process(Part):
+    id: Key
+    name: Name
+    stage: Key
+    table: Key | None = None
+    description: Prose = ""
+    output: Output | None = None
+    demand: Demand | None = None
+    allocation: Allocation | None = None
+    excluded: Reason | None = None
+    lines: list[Line]
+
+    @property
+    def share(self) -> float:
+        return (self.allocation.share(self.allocation.by) or 0.0) if self.allocation else 1.0
+
+
+class TableHeader(Part):
+    prepared_by: Short = ""
+    prepared_on: Day | None = None
+    period: Period | None = None
+    default_quality: LineQuality | None = None  # For new rows in the browser; each line states its own.
+
+
+class Justification(Part):
+    code: Key
+    subject: Key
+    text: Reason
+    basis: Key | None = None  # The finding's `basis` when this was written; it lapses when they differ.
+
+
+class EditedText(Part):
+    text: Reason
+    basis: Key | None = None  # The result's `basis` when this was written.
+
+
+class Study(Part):
+    format: Literal["cfpweb-study/1"]
+    rule: Key
+    organization: Organization
+    product: Product
+    functional_unit: Quantity
+    period: Period
+    new_product: bool = False
+    assessment_year: Year
+    boundary: Annotated[list[Key], Field(min_length=1)] | None = None
+    report: Report = Report()
+    assessor: Assessor = Assessor()
+    verification: Verification = Verification()
+    tables: dict[Key, TableHeader] = {}
+    justifications: list[Justification] = []
+    interpretation: dict[Topic, EditedText] = {}
+    factors: dict[Key, Factor]
+    processes: list[Process]
+
+    @cached_property
+    def product_rule(self) -> Rule:
+        return get_rule(self.rule)
+
+    @cached_property
+    def stages(self) -> list[str]:
+        """The boundary, in life-cycle order."""
+        rule = self.product_rule
+        return [key for key in rule.stages if key in (self.boundary or rule.default_boundary)]
+
+    def lines(self) -> Iterator[tuple[Process, Line]]:
+        return ((process, line) for process in self.processes for line in process.lines)
+
+    def described(self, path: str) -> Any:
+        group, name = path.split(".")
+        return getattr(getattr(self, group), name)
+
+
+def energy_intensity(line: Line, process: Process, functional_unit: Quantity) -> Previous:
+    """A line's amount for one unit of its process's output, after allocation."""
+    amount, unit = line.quantity
+    output = process.output or functional_unit
+    return Previous.model_construct(amount=amount * process.share / output.amount, unit=unit, per=output.unit)
+
+
+def amount_in(amount: float, unit: str, conversion: Quantity | None, target: str) -> float | None:
+    """Convert an amount. Only a conversion crosses dimensions; without one the answer is None."""
+    if (direct := ratio(unit, target)) is not None:
+        return amount * direct
+    if conversion and (step := ratio(conversion.unit, target)) is not None:
+        return amount * conversion.amount * step
+    return None
+
+
+def crosses_dimensions(unit: str, conversion: Quantity | None) -> bool:
+    return conversion is None or dimension(unit) != dimension(conversion.unit)
+
+
+def document(part: Part) -> dict[str, Any]:
+    """A part as it is written in the file."""
+    return part.model_dump(mode="json", by_alias=True, exclude_defaults=True)

@@ -1,0 +1,11 @@
+"""Where the shipped files are, in a checkout and in an installed wheel alike."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+_ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
+
+TEMPLATES = _ROOT / "templates"
+STATIC = _ROOT / "static"
+FIXTURES = _ROOT / "fixtures"
+LOCALE = PACKAGE / "locale"

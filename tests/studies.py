@@ -1,0 +1,123 @@
+"""Study files for tests: the worked cases, and small made-up ones."""
+
+import json
+import random
+from pathlib import Path
+
+from cfpweb.engine import calculate, parse_study
+
+CASES = Path(__file__).parent / "cases"
+CASE_NAMES = sorted(file.name.removesuffix(".expected.json") for file in CASES.glob("*.expected.json"))
+SITE = {"source": "site", "type": "measured", "year": 2025}
+SUPPLIER = {"source": "supplier", "type": "measured", "year": 2025}
+
+
+def case(name):
+    return json.loads((CASES / f"{name}.json").read_text("utf-8"))
+
+
+def expected(name):
+    return case(f"{name}.expected")
+
+
+def _given(part):
+    """`from_` stands for `from`, and None drops a default."""
+    return {key.rstrip("_"): value for key, value in part.items() if value is not None}
+
+
+def factor(co2e, per="kg", **more):
+    return _given({"name": "made up", "per": per, "co2e": co2e, "citation": "made up", "quality": SUPPLIER} | more)
+
+
+def line(id, amount=1, unit="kg", **more):
+    kind = {} if "kind" in more else {"kind": "material", "role": "raw", "factor": None if "from_" in more else "two"}
+    return _given({"id": id, "name": id, "amount": amount, "unit": unit, "quality": SITE} | kind | more)
+
+
+def gas(id, amount, gas="CO2", **more):
+    return line(id, amount, **{"kind": "emission", "gas": gas} | more)
+
+
+def quantity(amount, unit="kg", **more):
+    return {"amount": amount, "unit": unit} | more
+
+
+def process(id, *lines, **more):
+    return _given({"id": id, "name": id, "stage": "production", "lines": list(lines)} | more)
+
+
+def study(*processes, factors=None, **more):
+    return _given(
+        {
+            "format": "cfpweb-study/1",
+            "rule": "general",
+            "organization": {"name": "Made-up plant"},
+            "product": {"name": "Made-up product"},
+            "functional_unit": quantity(1),
+            "period": {"start": "2025-01-01", "end": "2025-12-31"},
+            "assessment_year": 2026,
+            "factors": {"two": factor(2), "truck": factor(0.1, "t*km")} | (factors or {}),
+            "processes": list(processes),
+        }
+        | more
+    )
+
+
+def run(*processes, **more):
+    return calculate(parse_study(study(*processes, **more)))
+
+
+MASS_UNITS = {"g": 0.001, "kg": 1, "斤": 0.5, "t": 1000, "万吨": 1e7}
+
+
+def random_study(seed):
+    """Linked and looped processes with allocation, mixes, legs, gases, credits and exclusions."""
+    rng = random.Random(seed)
+    stages = ["raw_materials", "transport", "production", "use"]
+    factors = {f"f{n}": factor(rng.uniform(0.1, 9), gases={"CH4": rng.uniform(0, 0.01)}) for n in range(4)}
+    factors["f0"]["quality"] = {"source": "literature", "type": "average", "year": 2015}
+    count = rng.randint(2, 6)
+    processes = []
+    for p in range(count):
+        legs = [{"distance_km": rng.uniform(1, 900), "factor": "truck", "stage": rng.choice(stages)}]
+        mix = [{"name": key, "share": rng.uniform(0.1, 0.5), "factor": key} for key in ("f0", "f1")]
+        credit = {
+            "kind": "waste",
+            "treatment": "recycle",
+            "recycling": {"rate": rng.random(), "factor": "f3"},
+        }
+        extras = [
+            {"factor": rng.sample(sorted(factors), 2), "transport": legs},
+            {
+                "mix": mix,
+                "transport": legs,
+                "quality": {"source": "other", "type": "estimated", "year": 2023},
+            },
+            {
+                "kind": "emission",
+                "gas": "N2O",
+                "origin": rng.choice(["fossil", "biogenic", "land_use_change"]),
+            },
+            {"kind": "removal", "gas": "CO2"},
+            credit | {"factor": "f2"},
+            {"kind": "benefit", "role": "substitution", "factor": "f1"},
+            {"excluded": "small", "role": "auxiliary"},
+        ]
+        lines = [line(f"p{p}-{n}", rng.uniform(0.1, 50), **e) for n, e in enumerate(rng.sample(extras, 5))]
+        # Two draws of under 40% of the output keep every loop possible.
+        lines += [
+            line(f"p{p}-link{n}", rng.uniform(1, 40), from_=f"p{rng.randrange(count)}", transport=legs)
+            for n in range(2)
+        ]
+        products = [{"name": name, "mass": rng.uniform(1, 9), "value": rng.uniform(1, 9)} for name in "ab"]
+        processes.append(
+            process(
+                f"p{p}",
+                *lines,
+                stage=rng.choice(stages),
+                output=quantity(rng.uniform(100, 300)),
+                demand=quantity(rng.uniform(0.1, 2)),
+                allocation=rng.choice([None, {"by": "mass", "products": products}]),
+            )
+        )
+    return json.loads(json.dumps(study(*processes, factors=factors, boundary=stages[: rng.randint(3, 4)])))
