@@ -4,6 +4,6 @@ from cfpweb.engine.calculation import calculate
 from cfpweb.engine.errors import Fault, StudyError
 from cfpweb.engine.reading import parse_study, read_study
 from cfpweb.engine.result import Result
-from cfpweb.engine.schema import Study
+from cfpweb.engine.schema import Study, write_study
 
-__all__ = ["Fault", "Result", "Study", "StudyError", "calculate", "parse_study", "read_study"]
+__all__ = ["Fault", "Result", "Study", "StudyError", "calculate", "parse_study", "read_study", "write_study"]

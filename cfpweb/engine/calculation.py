@@ -10,7 +10,7 @@ from cfpweb.engine.sensitivity import swings
 from cfpweb.engine.uncertainty import simulate
 
 
-def calculate(study: Study, language: str = "en", *, draws: int = 0, seed: int = 0) -> Result:
+def calculate(study: Study, language: str = "en", *, draws: int | None = None, seed: int = 0) -> Result:
     """The language is that of each finding's `message`. With draws, the result has its uncertainty.
 
     Raises StudyError for an impossible loop.
@@ -20,7 +20,7 @@ def calculate(study: Study, language: str = "en", *, draws: int = 0, seed: int =
     cutoffs = Cutoffs(inventory)
     result.exclusions, result.excluded_share = cutoffs.all, cutoffs.share
     result.sensitivity = swings(inventory, result)
-    if draws:
+    if draws is not None:
         result.uncertainty = simulate(inventory, result, draws, seed)
     lines = {key: (line.footprint, line.quality) for key, line in result.lines.items()}
     stages = {key: stage.footprint for key, stage in result.stages.items()}

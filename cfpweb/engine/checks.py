@@ -14,7 +14,7 @@ from cfpweb.engine.vocabulary import FLOW_KEYS, FLOWS
 
 Problem = tuple[str, Text]  # The dotted key at fault, and the cause.
 
-_KINDS_OF_KEY = {
+KINDS_OF_KEY = {
     "role": {"material", "energy", "benefit"},
     "usage": {"energy"},
     "previous": {"energy"},
@@ -98,7 +98,7 @@ def line_problems(line: Line, names: Names) -> Iterator[Problem]:
 
 
 def _kind_problems(line: Line, rule: Rule) -> Iterator[Problem]:
-    for key, kinds in _KINDS_OF_KEY.items():
+    for key, kinds in KINDS_OF_KEY.items():
         if getattr(line, key) is not None and line.kind not in kinds:
             yield key, say("A line of kind %(kind)s does not take “%(key)s”.", kind=line.kind, key=key)
     if line.flow not in FLOWS:
@@ -114,7 +114,9 @@ def _kind_problems(line: Line, rule: Rule) -> Iterator[Problem]:
     if line.mix:
         total = sum(entry.share for entry in line.mix)
         if total == 0 or over(total, 1):
-            cause = say("The shares add up to %(sum)s; they must be above 0 and at most 1.", sum=plain(total))
+            cause = say(
+                "The shares add up to %(sum)s%%; they must be above 0 and at most 100%%.", sum=plain(total * 100)
+            )
             yield "mix", cause
 
 

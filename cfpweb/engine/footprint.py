@@ -72,6 +72,7 @@ def _line(item: Item, inventory: Inventory) -> LineResult:
             entry=term.entry,
             distance_km=term.distance_km,
             quantity=term.quantity,
+            per_unit=term.quantity * term.weight * scale + 0.0,
             unit=term.intensity.per,
             value=term.intensity.co2e,
             weight=term.weight,

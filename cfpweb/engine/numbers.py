@@ -48,7 +48,7 @@ def significant(value: float, digits: int = 4) -> str:
 def plain(value: float, digits: int = 15) -> str:
     """A number as it was entered: no padding zeros, and an exponent only at the extremes."""
     number = Decimal(f"{value + 0.0:.{digits}g}").normalize()
-    return f"{number:,f}" if -7 <= number.adjusted() < 15 else f"{number:E}"
+    return f"{number:,f}" if -6 <= number.adjusted() < 15 else f"{number:E}"
 
 
 def percent(share: float | None) -> str:

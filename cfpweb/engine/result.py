@@ -36,6 +36,7 @@ class TermResult(BaseModel):
     entry: int | None  # Its position in the mix.
     distance_km: float | None
     quantity: float
+    per_unit: float  # The quantity for one functional unit, weighted.
     unit: str
     value: float
     weight: float
@@ -89,9 +90,16 @@ class Finding(BaseModel):
     clause: str
     message: str
     text: Text
+    lines: list[str]  # Those that cause it, where its subject is not itself a line.
     basis: str  # A digest of the figures behind it.
     justification: str | None = None
     lapsed: str | None = None  # A justification written for other figures.
+
+    @property
+    def observation(self) -> Text:
+        """The text without its last sentence, which says what to do."""
+        zh, en = self.text.zh[:-1].rpartition("。"), self.text.en.rpartition(". ")
+        return Text(zh=zh[0] + "。", en=en[0] + ".") if zh[0] and en[0] else self.text
 
     @property
     def blocks(self) -> bool:

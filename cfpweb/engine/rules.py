@@ -1,7 +1,7 @@
 """Product rules: one YAML file for each standard. docs/product-rules.md gives the format."""
 
 import os
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -163,8 +163,12 @@ class Rule(_Part):
     def default_boundary(self) -> list[str]:
         return [key for key, stage in self.stages.items() if not stage.optional]
 
+    @cached_property
+    def tables_by_key(self) -> dict[str, Table]:
+        return {table.key: table for table in self.tables}
+
     def table(self, key: str | None) -> Table | None:
-        return next((table for table in self.tables if table.key == key), None)
+        return self.tables_by_key.get(key or "")
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:

@@ -1,10 +1,10 @@
 """The shape of the study file. docs/study-file.md describes every key."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, SerializationInfo, model_validator
 
 from cfpweb.engine.descriptions import Assessor, Organization, Product, Report, Verification
 from cfpweb.engine.errors import InvalidValueError
@@ -34,8 +34,12 @@ def _as_list(value: Any) -> Any:
     return [] if value is None else [value] if isinstance(value, str) else value
 
 
+def _one_or_list(keys: list[str], info: SerializationInfo) -> str | list[str]:
+    return keys[0] if info.context == "file" and len(keys) == 1 else keys
+
+
 Spread = Annotated[float, Field(ge=0, le=10)]  # Standard deviation ÷ mean.
-FactorKeys = Annotated[list[Key], BeforeValidator(_as_list)]
+FactorKeys = Annotated[list[Key], BeforeValidator(_as_list), PlainSerializer(_one_or_list)]
 
 
 class Quantity(Part):
@@ -198,6 +202,10 @@ class Line(Part):
         return self.medium == "solid" or (self.kind == "waste" and self.treatment != "wastewater")
 
     @property
+    def is_primary(self) -> bool:
+        return self.quality is not None and (self.quality.source, self.quality.type) == ("site", "measured")
+
+    @property
     def quantity(self) -> tuple[float, str]:
         if self.usage:
             return self.usage.power_kw * self.usage.hours_per_year * self.usage.years, "kWh"
@@ -327,6 +335,9 @@ class Study(Part):
     def lines(self) -> Iterator[tuple[Process, Line]]:
         return ((process, line) for process in self.processes for line in process.lines)
 
+    def unfilled(self, paths: Iterable[str]) -> list[str]:
+        return [path for path in paths if not str(self.described(path) or "").strip()]
+
     def described(self, path: str) -> Any:
         group, name = path.split(".")
         return getattr(getattr(self, group), name)
@@ -353,5 +364,9 @@ def crosses_dimensions(unit: str, conversion: Quantity | None) -> bool:
 
 
 def document(part: Part) -> dict[str, Any]:
-    """A part as it is written in the file."""
+    """A part as JSON data, in which `factor` is always a list."""
     return part.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+
+
+def write_study(study: Study) -> bytes:
+    return study.model_dump_json(indent=1, by_alias=True, exclude_defaults=True, context="file").encode() + b"\n"

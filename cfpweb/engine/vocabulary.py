@@ -118,7 +118,7 @@ FACTOR_TYPES = {
     "estimated": say("Estimated"),
     "unknown": say("Unknown"),
 }
-SEVERITIES = {"error": say("Error"), "warning": say("Warning"), "note": say("Note")}
+SEVERITIES = {"error": say("Error"), "warning": say("Warning"), "note": say("For information")}
 
 
 def flow_name(kind: str, detail: str | None) -> str:

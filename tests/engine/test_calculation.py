@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from cfpweb.engine import StudyError
-from tests.studies import factor, gas, line, process, quantity, run
+from tests.samples import factor, gas, line, process, quantity, run
 
 
 def test_the_engine_needs_no_django():

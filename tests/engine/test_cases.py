@@ -1,7 +1,7 @@
 import pytest
 
 from cfpweb.engine import calculate, parse_study
-from tests.studies import CASE_NAMES, case, expected
+from tests.samples import CASE_NAMES, case, expected
 
 # The codes that the worked cases list.
 LISTED = {

@@ -3,7 +3,7 @@ import pytest
 from cfpweb.engine import calculate, parse_study
 from cfpweb.engine.findings import CHECKS
 from cfpweb.engine.rules import get_rule, rule_keys
-from tests.studies import case, factor, gas, line, process, quantity, run
+from tests.samples import case, factor, gas, line, process, quantity, run
 
 PEARL, METER, LEATHER = "freshwater-pearl", "ultrasonic-flowmeter", "pu-leather"
 CUT = {"excluded": "small"}
@@ -195,6 +195,21 @@ def test_energy_history(amount, unit, flagged):
 def test_a_slip_between_kg_and_t(typed, use, codes):
     findings = run(process("p", line("l", **use)), factors={"f": typed}).findings
     assert [f.code for f in findings if f.code.endswith("-factor")] == codes
+
+
+@pytest.mark.parametrize(
+    ("unit", "subjects"), [(quantity(1, "套"), []), (quantity(2, "套"), ["study"]), (quantity(1), ["study"])]
+)
+def test_a_flowmeter_is_declared_by_the_set(unit, subjects):
+    assert found("unit-differs", rule=METER, functional_unit=unit) == subjects
+
+
+def test_a_finding_names_its_rows_and_can_drop_its_advice():
+    findings = run(process("p", line("good"), line("St. Bad", quality=None)), rule=PEARL).findings
+    low = next(f for f in findings if f.code == "low-quality")
+    assert (low.lines, low.clause) == (["St. Bad"], "4.5.1.3.4")
+    assert low.observation.en == "“p” scores 1.0, under 3.0, because of: St. Bad."
+    assert low.observation.zh.endswith("St. Bad。")
 
 
 def test_double_credit():

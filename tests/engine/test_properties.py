@@ -4,7 +4,7 @@ import pytest
 
 from cfpweb.engine import calculate, parse_study
 from cfpweb.engine.schema import document
-from tests.studies import MASS_UNITS, random_study
+from tests.samples import MASS_UNITS, random_study
 
 pytestmark = pytest.mark.parametrize("seed", range(25))
 

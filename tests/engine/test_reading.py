@@ -5,7 +5,7 @@ import random
 import pytest
 
 from cfpweb.engine import StudyError, calculate, parse_study, read_study
-from tests.studies import case, expected, factor, gas, line, process, quantity, study
+from tests.samples import case, expected, factor, gas, line, process, quantity, study
 
 LEGS = [{"distance_km": 1, "factor": "truck"}]
 USAGE = {"power_kw": 1, "hours_per_year": 1, "years": 1}
@@ -46,7 +46,7 @@ def refusal(data):
         (line("x", from_="p", factor="two"), "not both"),
         (line("x", transport=[{"distance_km": 1}]), "transport.0.mode: A leg needs its factor"),
         (line("x", transport=[{"distance_km": 1, "factor": "two"}]), "A leg is in t*km"),
-        (line("x", mix=[{"name": n, "share": 0.6} for n in "ab"]), "add up to 1.2"),
+        (line("x", mix=[{"name": n, "share": 0.6} for n in "ab"]), "add up to 120%"),
         (line("x", mix=[{"name": "a", "share": 0}]), "add up to 0"),
         (line("x", kind="transport", unit="tkm", transport=LEGS), "tkm does not convert to kg"),
         (line("x", kind="energy", role="electricity", usage=USAGE), "not both"),

@@ -4,7 +4,7 @@ import pytest
 
 from cfpweb.engine import StudyError, calculate, parse_study
 from cfpweb.engine.comparison import compare
-from tests.studies import factor, gas, line, process, quantity, random_study, study
+from tests.samples import factor, gas, line, process, quantity, random_study, study
 
 
 def simulate(data, draws=200_000, seed=1):

@@ -36,6 +36,7 @@ def review(case: Case, language: str) -> list[Finding]:
                 clause=check.clause,
                 message=hit.text.pick(language),
                 text=hit.text,
+                lines=[item.line.id for item in hit.causes],
                 basis=digest(hit.figures),
             )
             if check.severity == "warning" and (answer := written.get((code, hit.subject))):

@@ -1,6 +1,6 @@
 """What every check is given, and what it gives back."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -31,6 +31,7 @@ class Hit(NamedTuple):
     subject: str
     text: Text
     figures: object = ()  # What a justification answers; it lapses when these change.
+    causes: Sequence[Item] = ()  # The lines behind a finding about something larger.
 
 
 Checker = Callable[[Case, Check], Iterator[Hit]]

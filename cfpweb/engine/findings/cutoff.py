@@ -101,7 +101,7 @@ def cumulative(case: Case, check: Check) -> Iterator[Hit]:
             share=percent(share),
             limit=percent(CUMULATIVE_LIMIT),
         )
-        yield Hit("study", "study", text, share)
+        yield Hit("study", "study", text, share, [item for item, _ in case.cutoffs.lines])
 
 
 CHECKS: dict[str, Checker] = {

@@ -9,7 +9,7 @@ from cfpweb.engine.numbers import at_least, over, percent, plain
 from cfpweb.engine.quality import ACCEPTABLE
 from cfpweb.engine.rules import Check
 from cfpweb.engine.schema import Process, amount_in, energy_intensity
-from cfpweb.engine.text import say
+from cfpweb.engine.text import Text, listed, say
 from cfpweb.engine.units import ratio
 
 SAMPLE_SHARE = 0.5
@@ -27,8 +27,9 @@ def _figures(case: Case, items: list[Item]) -> object:
     return sorted((key, line.quality, line.own_quality, line.per_unit, line.footprint) for key, line in lines)
 
 
-def _names(items: list[Item]) -> str:
-    return ", ".join(item.line.name for item in items[:5]) + ("…" if len(items) > 5 else "")
+def _names(items: list[Item]) -> Text:
+    names = [item.line.name for item in items[:5]] + ["…"] * (len(items) > 5)
+    return listed(Text(zh=name, en=name) for name in names)
 
 
 def _weak_lines(case: Case, process: Process) -> list[Item]:
@@ -55,7 +56,7 @@ def low_quality(case: Case, check: Check) -> Iterator[Hit]:
                 score=result.quality,
                 lines=_names(weak),
             )
-            yield Hit("process", process.id, text, _figures(case, weak))
+            yield Hit("process", process.id, text, _figures(case, weak), weak)
 
 
 def sensitive_low_quality(case: Case, check: Check) -> Iterator[Hit]:
@@ -74,7 +75,7 @@ def sensitive_low_quality(case: Case, check: Check) -> Iterator[Hit]:
                 share=percent(result.share),
                 lines=_names(weak),
             )
-            yield Hit("process", process.id, text, (percent(result.share), _figures(case, weak)))
+            yield Hit("process", process.id, text, (percent(result.share), _figures(case, weak)), weak)
 
 
 def sensitive_not_measured(case: Case, check: Check) -> Iterator[Hit]:
@@ -88,7 +89,7 @@ def sensitive_not_measured(case: Case, check: Check) -> Iterator[Hit]:
                 share=percent(result.share),
                 lines=_names(weak),
             )
-            yield Hit("process", process.id, text, (percent(result.share), _figures(case, weak)))
+            yield Hit("process", process.id, text, (percent(result.share), _figures(case, weak)), weak)
 
 
 def sample_coverage(case: Case, check: Check) -> Iterator[Hit]:
@@ -132,8 +133,8 @@ def mass_balance(case: Case, check: Check) -> Iterator[Hit]:
 def waste_unlisted(case: Case, check: Check) -> Iterator[Hit]:
     for process, _ in case.processes():
         flows = mass_flows(process)
-        listed = any(line.kind == "waste" or line.is_solid_waste for line in process.lines)
-        if flows and not listed and over(flows[0] - flows[1], flows[0] * MASS_TOLERANCE):
+        has_waste = any(line.kind == "waste" or line.is_solid_waste for line in process.lines)
+        if flows and not has_waste and over(flows[0] - flows[1], flows[0] * MASS_TOLERANCE):
             text = say(
                 "“%(name)s” loses over 5%% of its mass but lists no waste. Add each waste with its treatment.",
                 name=process.name,

@@ -11,7 +11,7 @@ from cfpweb.engine.vocabulary import TOPICS
 
 def empty_section(case: Case, check: Check) -> Iterator[Hit]:
     required = case.inventory.rule.report.required
-    empty = [path for path in FIELDS if path in required and not str(case.study.described(path) or "").strip()]
+    empty = case.study.unfilled(path for path in FIELDS if path in required)
     groups = [
         say("%(group)s (%(fields)s)", group=title, fields=listed(FIELDS[path].label for path in paths))
         for group, (title, _) in GROUPS.items()
@@ -23,7 +23,7 @@ def empty_section(case: Case, check: Check) -> Iterator[Hit]:
 
 def unverified(case: Case, check: Check) -> Iterator[Hit]:
     paths = [path for path in FIELDS if path.startswith("verification.")]
-    if empty := [FIELDS[path].label for path in paths if not str(case.study.described(path) or "").strip()]:
+    if empty := [FIELDS[path].label for path in case.study.unfilled(paths)]:
         text = say("The rule requires third-party verification. Record its %(fields)s.", fields=listed(empty))
         yield Hit("study", "study", text)
 
@@ -31,8 +31,7 @@ def unverified(case: Case, check: Check) -> Iterator[Hit]:
 def secondary_unexplained(case: Case, check: Check) -> Iterator[Hit]:
     for item in case.counted():
         line = item.line
-        primary = line.quality and line.quality.source == "site" and line.quality.type == "measured"
-        if not primary and not line.note.strip():
+        if not line.is_primary and not line.note.strip():
             text = say(
                 "“%(name)s” is not measured on site. Write in its note where it comes from, and why it is used.",
                 name=line.name,

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from math import isclose
 
 from dateutil.relativedelta import relativedelta
 
 from cfpweb.engine.findings.base import Case, Checker, Hit
 from cfpweb.engine.rules import Check
 from cfpweb.engine.text import Text, say
+from cfpweb.engine.units import ratio
 
 
 def _stage_name(case: Case, key: str) -> Text:
@@ -76,6 +78,13 @@ def short_period(case: Case, check: Check) -> Iterator[Hit]:
         yield Hit("study", "study", text, figures)
 
 
+def unit_differs(case: Case, check: Check) -> Iterator[Hit]:
+    own, usual = case.study.functional_unit, case.inventory.rule.unit
+    if usual and not isclose(own.amount * (ratio(own.unit, usual) or 0.0), 1):
+        text = say("The rule's functional unit is 1 %(unit)s. Use it, or say why another suits.", unit=usual)
+        yield Hit("study", "study", text, (own.amount, own.unit))
+
+
 def double_credit(case: Case, check: Check) -> Iterator[Hit]:
     for process, _ in case.processes():
         items = [item for item in case.inventory.by_process[process.id] if item.counted]
@@ -96,7 +105,7 @@ def double_credit(case: Case, check: Check) -> Iterator[Hit]:
             continue
         credits = [i for i in items if i.is_benefit or i.line.recycling or i.line.kind == "removal"]
         figures = sorted((i.line.id, [term.footprint for term in i.terms]) for i in credits)
-        yield Hit("process", process.id, text, (process.share, figures))
+        yield Hit("process", process.id, text, (process.share, figures), credits)
 
 
 CHECKS: dict[str, Checker] = {
@@ -105,5 +114,6 @@ CHECKS: dict[str, Checker] = {
     "outside-boundary": outside_boundary,
     "empty-process": empty_process,
     "short-period": short_period,
+    "unit-differs": unit_differs,
     "double-credit": double_credit,
 }

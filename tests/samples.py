@@ -4,16 +4,23 @@ import json
 import random
 from pathlib import Path
 
+from cfpweb import paths
 from cfpweb.engine import calculate, parse_study
+from cfpweb.engine.descriptions import FIELDS
 
 CASES = Path(__file__).parent / "cases"
 CASE_NAMES = sorted(file.name.removesuffix(".expected.json") for file in CASES.glob("*.expected.json"))
+DEMO_NAMES = ["pearl-mask", "freshwater-pearl", "pu-leather", "ultrasonic-flowmeter", "instant-noodles"]
 SITE = {"source": "site", "type": "measured", "year": 2025}
 SUPPLIER = {"source": "supplier", "type": "measured", "year": 2025}
 
 
 def case(name):
     return json.loads((CASES / f"{name}.json").read_text("utf-8"))
+
+
+def demo(name):
+    return json.loads((paths.FIXTURES / "demo" / f"{name}.json").read_text("utf-8"))
 
 
 def expected(name):
@@ -121,3 +128,85 @@ def random_study(seed):
             )
         )
     return json.loads(json.dumps(study(*processes, factors=factors, boundary=stages[: rng.randint(3, 4)])))
+
+
+def everything(text="text"):
+    """A study that uses every key of the file, with this text wherever a user can write."""
+    legs = [
+        {"distance_km": 10, "factor": "truck", "stage": "transport", "mode": "truck"},
+        {"distance_km": 5, "mode": "rail"},
+    ]
+    mix = [
+        {"name": text, "share": 0.07, "factor": "two", "transport": []},
+        {"name": text, "share": 0.5, "transport": legs},
+        {"name": text, "share": 0.1},
+    ]
+    rich = factor(1, name=text, name_en=text, citation=text, gases={"CH4": 0.1}, scope="combustion", aircraft=True)
+    rich |= {"fuel": {"ncv_gj": 1, "carbon_t_per_gj": 0.02, "oxidation": 0.98}, "gwp_basis": "AR5", "spread": 0.1}
+    notes = {"name": text, "note": text, "place": text, "group": text, "toxic": True, "filled": True, "spread": 0.25}
+    usage = {"power_kw": 0.5, "hours_per_year": 100, "years": 2}
+    lines = [
+        line(
+            "mixed",
+            2,
+            "件",
+            conversion=quantity(0.1 + 0.2),
+            factor=["rich", "two"],
+            mix=mix,
+            transport=legs[:1],
+            **notes,
+        ),
+        line("linked", from_="maker", quality=None, stage="raw_materials"),
+        line(
+            "used",
+            None,
+            None,
+            kind="energy",
+            role="electricity",
+            usage=usage,
+            factor="grid",
+            previous={"amount": 1, "unit": "kWh", "per": "kg"},
+        ),
+        line("hauled", 3, "t*km", kind="transport", factor="truck", route={"mode": "truck", "distance_km": 30}),
+        gas(
+            "leak",
+            1,
+            "CH4",
+            medium="air",
+            origin="biogenic",
+            quality={"source": "other", "type": "other", "year": 2019},
+        ),
+        gas("uptake", 1, kind="removal"),
+        line("scrap", kind="waste", treatment="recycle", factor="two", recycling={"rate": 0.85, "factor": "rich"}),
+        line("stored", kind="benefit", role="storage", carbon_fraction=0.12, retained=0.57),
+        line("cut", excluded=text, role="auxiliary"),
+    ]
+    products = [
+        {"name": text, **dict.fromkeys(["mass", "volume", "count", "energy", "hours", "value"], n)} for n in (1, 3)
+    ]
+    output = quantity(10, "片", name=text, conversion=quantity(20, "g"))
+    shared = {"by": "value", "products": products, "grounds": text}
+    data = study(
+        process(
+            "plant", *lines, name=text, description=text, output=output, demand=quantity(40, "g"), allocation=shared
+        ),
+        process("maker", gas("made", 5), name=text, output=quantity(2)),
+        process("dropped", gas("gone", 0.001), excluded=text),
+        factors={"rich": rich | {"category": "fuel"}, "grid": factor(0.5, "kWh")},
+        new_product=True,
+        boundary=["raw_materials", "transport", "production", "use"],
+        tables={
+            "3": {
+                "prepared_by": text,
+                "prepared_on": "2026-01-05",
+                "period": {"start": "2025-02-01", "end": "2025-12-31"},
+            }
+        },
+        justifications=[{"code": "empty-stage", "subject": "use", "text": text}],
+        interpretation={"issues": {"text": text}},
+    )
+    for path, about in FIELDS.items():
+        group, name = path.split(".")
+        values = {"date": "2026-06-30", "photo": demo("ultrasonic-flowmeter")["product"]["photo"]}
+        data.setdefault(group, {})[name] = values.get(about.shape, text)
+    return json.loads(json.dumps(data))

@@ -1,0 +1,1 @@
+"""What a report says, and its PDF, Word and workbook forms. Needs no database."""

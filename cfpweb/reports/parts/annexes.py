@@ -1,0 +1,123 @@
+"""The evidence: the filled data-collection tables, every factor, and every line's arithmetic."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from cfpweb.engine import rules
+from cfpweb.engine.layout import place_processes, sections_of
+from cfpweb.engine.numbers import plain, significant
+from cfpweb.engine.schema import Factor, Process, TableHeader
+from cfpweb.engine.vocabulary import SCOPES
+from cfpweb.language import join, local, sentences
+from cfpweb.reports.blocks import Block, Column, Paragraph, Row, Table
+from cfpweb.reports.cells import cell
+from cfpweb.reports.content import NOTHING, Content, measure, quality_text, score
+from cfpweb.reports.parts.scope import own_choice
+
+_WIDTHS = {
+    "name": 2.4,
+    "amount": 1.6,
+    "unit": 0.9,
+    "category": 1.7,
+    "flow": 1.5,
+    "quality": 3.2,
+    "group": 1.6,
+    "distance": 1.6,
+}
+
+
+def _process_tables(content: Content, table: rules.Table, process: Process) -> Iterator[Block]:
+    output = process.output
+    basis = _("Amounts are per functional unit.")
+    if output:
+        made = {"name": output.name or process.name, "amount": measure(output.amount, output.unit)}
+        basis = _("Product output: %(name)s, %(amount)s. Amounts are totals for this output.") % made
+    excluded = _("Excluded: %(reason)s") % {"reason": process.excluded} if process.excluded else ""
+    yield Paragraph(process.name, "label")
+    yield Paragraph(sentences([basis, excluded]), "before")
+    for section, lines in sections_of(table, process.lines):
+        if not lines:
+            continue
+        titles = {str(key): local(title) for key, title in section.columns.items()}
+        titles["quality"] = _("Source, type and year")
+        rows = [Row([cell(line, key, content.rule) or NOTHING for key in titles]) for line in lines]
+        for row, line in zip(rows, lines, strict=True):
+            row.cells[list(titles).index("name")] += "\n" + _("Excluded") if line.excluded else ""
+        columns = [Column(title, _WIDTHS.get(key, 1.3), key in ("amount", "distance")) for key, title in titles.items()]
+        yield Table(columns, rows, heading=local(section.title))
+
+
+def collection_tables(content: Content) -> Iterator[Block]:
+    if note := own_choice(content, "tables"):
+        yield Paragraph(sentences([_("These tables follow the life-cycle stages."), note]), "note")
+    homes = place_processes(content.study)
+    for table in content.rule.tables:
+        processes = [process for process in content.study.processes if homes[process.id] == table.key]
+        if not processes and table.stage not in content.study.stages:
+            continue
+        header = content.study.tables.get(table.key, TableHeader())
+        period = header.period or content.study.period
+        dates = _("%(start)s to %(end)s") % {"start": period.start, "end": period.end}
+        columns = [Column(_("Prepared by")), Column(_("Prepared on")), Column(_("Period"), 1.5)]
+        row = Row([header.prepared_by or NOTHING, str(header.prepared_on or NOTHING), dates])
+        yield Table(columns, [row], local(table.title), number="" if table.key.isdigit() else table.key, leads=True)
+        for process in processes:
+            yield from _process_tables(content, table, process)
+        if not processes:
+            yield Paragraph(_("This table has no rows of its own."), "note")
+
+
+def _make_up(factor: Factor) -> str:
+    parts = [f"{gas} {plain(mass)} kg" for gas, mass in factor.gases.items()]
+    if fuel := factor.fuel:
+        parts.append(f"{plain(fuel.ncv_gj)} GJ × {plain(fuel.carbon_t_per_gj)} t C/GJ × {plain(fuel.oxidation)}")
+    if parts and factor.co2e is not None:
+        parts.append(f"{plain(factor.co2e)} kg CO₂e")
+    return join(parts)
+
+
+def factors(content: Content) -> Iterator[Block]:
+    rows = []
+    for key, used in content.result.factors.items():
+        factor = content.study.factors[key]
+        name = "\n".join(filter(None, [content.factor(key), local(SCOPES[factor.scope]) if factor.scope else ""]))
+        value = f"{plain(used.value, 10)}\nkg CO₂e/{factor.per}"
+        source = [factor.citation or _("Not stated"), _make_up(factor), quality_text(factor.quality)]
+        rows.append(Row([name, value, "\n".join(filter(None, source)), score(used.quality)]))
+    columns = [Column(_("Emission factor"), 3), Column(_("Value"), 1.8, True), Column(_("Source"), 5.4)]
+    yield Table([*columns, Column(_("Score"), 0.8, True)], rows, _("Emission factors used"))
+
+
+def _line_row(content: Content, key: str) -> Row:
+    line, result = content.lines[key], content.result.lines.get(key) or content.result.benefit_lines[key]
+    steps = [f"{content.term(line, t)}: {content.arithmetic(key, t)}" for t in result.terms]
+    if len(steps) > 1:
+        steps = [f"{step} = {plain(term.footprint, 6)}" for step, term in zip(steps, result.terms, strict=True)]
+    if line.supplier and result.counted:
+        steps.insert(0, _("Counted in “%(name)s”.") % {"name": content.processes[line.supplier].name})
+    if not result.counted:
+        steps.insert(0, _("Outside the boundary"))
+    if not steps:
+        steps = [_("Not a greenhouse gas") if line.kind == "emission" else _("No factor")]
+    if line.kind == "benefit":
+        steps.append(_("A benefit: not part of the total."))
+    scores = f"{score(result.own_quality)} / {score(result.quality)}"
+    cells = [f"{line.name}\n{content.amount(line)}", "\n".join(steps), significant(result.footprint), scores]
+    return Row(cells, colour=content.colour(result.stage), link=("line", key))
+
+
+def arithmetic(content: Content) -> Iterator[Block]:
+    rows = []
+    for key in content.result.processes:
+        process = content.processes[key]
+        scale = _("%(name)s. Scale: %(scale)s") % {"name": process.name, "scale": content.scaling(key)}
+        rows.append(Row([scale], "group"))
+        rows += [_line_row(content, line.id) for line in process.lines if not line.excluded]
+    rows.append(Row([_("Total"), "", significant(content.result.total), ""], "total"))
+    columns = [Column(_("Line and amount entered"), 2.6), Column(_("Quantity × factor × share × scale"), 5.8)]
+    columns += [Column(content.unit, 1.5, True), Column(_("Score: datum / line"), 1.2, True)]
+    yield Table(columns, rows, _("Calculation of each line"))
+
+
+PARTS = {"collection_tables": collection_tables, "factors": factors, "arithmetic": arithmetic}

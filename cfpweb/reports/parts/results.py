@@ -1,0 +1,201 @@
+"""The footprint, and its breakdowns."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from cfpweb.engine.gases import CO2E
+from cfpweb.engine.numbers import percent, plain, significant
+from cfpweb.engine.vocabulary import FLOWS, SOURCES, STATEMENTS
+from cfpweb.language import local
+from cfpweb.reports.blocks import Block, Column, Figure, Paragraph, Row, Table
+from cfpweb.reports.charts import Bar, bars
+from cfpweb.reports.content import NOTHING, Content, measure
+
+MOST_BARS = 12
+
+
+def _breakdown(
+    content: Content, key: str, title: str, caption: str, items: list[Bar], rows: list[Row]
+) -> Iterator[Block]:
+    columns = [Column(title, 4), Column(content.unit, 1.7, True), Column(_("Share"), 1.1, True)]
+    yield Table(columns, rows, caption, key)
+    if items:
+        largest = items if len(items) <= MOST_BARS else sorted(items, key=lambda bar: -abs(bar.value))[:MOST_BARS]
+        yield Figure(bars(largest, content.unit), caption, key)
+
+
+def _row(bar: Bar, link: tuple[str, str] | None = None) -> Row:
+    return Row([bar.label, significant(bar.value), percent(bar.share)], colour=bar.colour, link=link)
+
+
+def _total(content: Content) -> Row:
+    total = content.result.total
+    return Row([_("Total"), significant(total), percent(1 if total else None)], "total")
+
+
+def stages(content: Content) -> Iterator[Block]:
+    items = [Bar(content.stage(k), s.footprint, s.share, content.colour(k)) for k, s in content.result.stages.items()]
+    rows = [*map(_row, items), _total(content)]
+    return _breakdown(content, "stages", _("Life-cycle stage"), _("Footprint by life-cycle stage"), items, rows)
+
+
+def processes(content: Content) -> Iterator[Block]:
+    items = {
+        key: Bar(content.processes[key].name, each.footprint, each.share, content.colour(content.processes[key].stage))
+        for key, each in content.result.processes.items()
+        if each.stages or content.processes[key].stage in content.study.stages
+    }
+    rows = [*(_row(bar, ("process", key)) for key, bar in items.items()), _total(content)]
+    caption = _("Footprint by unit process")
+    return _breakdown(content, "processes", _("Unit process"), caption, list(items.values()), rows)
+
+
+def hotspots(content: Content) -> Iterator[Block]:
+    lines = {key: content.result.lines[key] for key in content.result.hotspots}
+    items = {k: Bar(content.line(k), v.footprint, v.share, content.colour(v.stage)) for k, v in lines.items()}
+    if items:
+        rows = [_row(bar, ("line", key)) for key, bar in items.items()]
+        yield from _breakdown(content, "hotspots", _("Line"), _("Largest contributors"), list(items.values()), rows)
+
+
+def gases(content: Content) -> Iterator[Block]:
+    found = {_("Given as CO₂e") if gas == CO2E else gas: each for gas, each in content.result.gases.items()}
+    rows = [
+        Row([name, significant(gas.mass), plain(gas.gwp), significant(gas.footprint), percent(gas.share)])
+        for name, gas in found.items()
+    ]
+    total = _total(content)
+    total.cells[1:1] = ["", ""]
+    columns = [Column(_("Gas"), 2), Column(_("Mass (kg)"), 1.5, True), Column("GWP", 1, True)]
+    columns += [Column(content.unit, 1.7, True), Column(_("Share"), 1.1, True)]
+    yield Table(columns, [*rows, total], _("Footprint by greenhouse gas"))
+    if len(found) > 1:
+        items = [Bar(name, gas.footprint, gas.share) for name, gas in found.items()][:MOST_BARS]
+        yield Figure(bars(items, content.unit), _("Footprint by greenhouse gas"), "gases")
+
+
+def breakdown(content: Content) -> Iterator[Block]:
+    for part in (processes, hotspots, gases):
+        yield from part(content)
+
+
+def _figures(content: Content, title: str, caption: str, figures: list[tuple[str, float]]) -> Table:
+    rows = [Row([name, significant(value)]) for name, value in figures]
+    return Table([Column(title, 3), Column(content.unit, 1, True)], rows, caption)
+
+
+def statements(content: Content) -> Iterator[Block]:
+    figures = [(local(STATEMENTS[key]), value) for key, value in content.result.origins.items()]
+    yield _figures(content, _("Origin"), _("Separate statements under ISO 14067"), figures)
+    note = _(
+        "The first four add up to the total. What comes through an emission factor is counted as fossil. "
+        "No offset is included."
+    )
+    yield Paragraph(note, "note")
+
+
+def benefits(content: Content) -> Iterator[Block]:
+    result = content.result
+    if not result.benefit_lines:
+        yield Paragraph(_("No benefit from carbon storage, by-products or water remediation is claimed."))
+        return
+    rows = [
+        Row([content.line(key), local(FLOWS[content.lines[key].flow]), significant(line.footprint)], link=("line", key))
+        for key, line in result.benefit_lines.items()
+    ]
+    sums = [(_("Benefits"), result.benefits), (_("Carbon footprint"), result.total), (_("Net of benefits"), result.net)]
+    rows += [Row([name, "", significant(value)], "total") for name, value in sums]
+    columns = [Column(_("Line"), 3), Column(_("Kind"), 1.5), Column(content.unit, 1.3, True)]
+    yield Table(columns, rows, _("Environmental benefits"))
+    yield Paragraph(_("Benefits are stated apart. The net figure does not replace the footprint."), "note")
+
+
+def conclusion(content: Content) -> Iterator[Block]:
+    study = content.study
+    values = {
+        "producer": study.organization.name,
+        "unit": content.functional_unit,
+        "product": study.product.name,
+        "first": content.stage(study.stages[0]),
+        "last": content.stage(study.stages[-1]),
+        "total": significant(content.result.total),
+    }
+    text = _(
+        "%(unit)s of %(product)s, made by %(producer)s, has a carbon footprint of %(total)s kg CO₂e "
+        "from “%(first)s” to “%(last)s”."
+    )
+    if len(study.stages) == 1:
+        text = _(
+            "%(unit)s of %(product)s, made by %(producer)s, has a carbon footprint of %(total)s kg CO₂e in “%(first)s”."
+        )
+    yield Paragraph(text % values, "lead")
+
+
+def inventory(content: Content) -> Iterator[Block]:
+    """Every counted term, by stage, for one functional unit."""
+    by_stage: dict[str, list[Row]] = {key: [] for key in content.study.stages}
+    for key, line in content.result.lines.items():
+        for term in line.terms:
+            factor = f"{content.term(content.lines[key], term)}: {plain(term.value, 7)} kg CO₂e/{term.unit}"
+            activity = f"{content.lines[key].name}: {measure(term.per_unit, term.unit, 5)}"
+            by_stage[term.stage].append(Row(["", activity, factor, significant(term.footprint)]))
+    rows = []
+    for key, stage in content.result.stages.items():
+        subtotal = [content.stage(key), "", "", significant(stage.footprint)]
+        rows += [Row(subtotal, "total", content.colour(key)), *by_stage[key]]
+    rows.append(Row([_("Total"), "", "", significant(content.result.total)], "total"))
+    columns = [Column(_("Life-cycle stage"), 1.7), Column(_("Activity data"), 2.8), Column(_("Emission factor"), 4.6)]
+    yield Table([*columns, Column(content.unit, 1.5, True)], rows, _("Life-cycle emission inventory"), "inventory")
+    yield Paragraph(_("Activity data are per functional unit, after allocation and unit conversion."), "note")
+
+
+def gate(content: Content) -> Iterator[Block]:
+    result, all_stages = content.result, content.rule.stages
+    early = [(content.stage(k), s.footprint) for k, s in result.stages.items() if all_stages[k].to_gate]
+    late = [(content.stage(k), s.footprint) for k, s in result.stages.items() if not all_stages[k].to_gate]
+    figures = [*early, (_("Cradle to gate"), result.cradle_to_gate), *late, (_("Total"), result.total)]
+    table = _figures(content, _("Term"), _("Cradle-to-gate footprint and total"), figures)
+    table.rows[len(early)].style = table.rows[-1].style = "total"
+    yield table
+
+
+def categories(content: Content) -> Iterator[Block]:
+    if (classes := content.rule.categories) is None:
+        return
+    counts = [content.lines[key].category or "" for key, line in content.result.lines.items() if line.counted]
+    names = {key: local(name) for key, name in classes.choices.items()} | {"": _("Other lines")}
+    found = content.result.categories
+    rows = [
+        Row([name, str(counts.count(key)), significant(found[key]) if key in found else NOTHING])
+        for key, name in names.items()
+        if key or key in counts
+    ]
+    columns = [Column(local(classes.label), 3), Column(_("Lines"), 0.8, True), Column(content.unit, 1.2, True)]
+    yield Table(
+        columns, rows, _("Footprint by %(label)s, transport legs aside") % {"label": local(classes.label).lower()}
+    )
+
+
+def sources(content: Content) -> Iterator[Block]:
+    def cells(figures: dict[str, float]) -> list[str]:
+        return [significant(figures[key]) if figures.get(key) else NOTHING for key in SOURCES]
+
+    result = content.result
+    rows = [Row([content.processes[k].name, *cells(p.sources)]) for k, p in result.processes.items() if p.sources]
+    columns = [Column(_("Unit process"), 1.7), *(Column(local(name), 1, True) for name in SOURCES.values())]
+    caption = _("Footprint by emission source, in %(unit)s") % {"unit": content.unit}
+    yield Table(columns, [*rows, Row([_("Total"), *cells(result.sources)], "total")], caption)
+
+
+PARTS = {
+    "stages": stages,
+    "breakdown": breakdown,
+    "statements": statements,
+    "benefits": benefits,
+    "conclusion": conclusion,
+    "inventory": inventory,
+    "gate": gate,
+    "categories": categories,
+    "sources": sources,
+}
