@@ -1,0 +1,5 @@
+import sys
+
+from cfpweb.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Firms, enterprises and people."""

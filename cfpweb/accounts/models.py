@@ -1,0 +1,87 @@
+from typing import TYPE_CHECKING, Self
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+if TYPE_CHECKING:
+    from django_htmx.middleware import HtmxDetails
+
+
+class Role(models.TextChoices):
+    ADMIN = "admin", _("Administrator")
+    CONSULTANT = "consultant", _("Consultant")
+    CLERK = "clerk", _("Enterprise clerk")
+    VERIFIER = "verifier", _("Verifier")
+
+
+class Firm(models.Model):
+    """A consultancy. Nothing is shared between firms."""
+
+    name = models.TextField()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class EnterpriseQuerySet(models.QuerySet["Enterprise"]):
+    def restrict(self, user: "User") -> Self:
+        return self.filter(firm=user.firm_id) if user.can_manage else self.none()
+
+
+class Enterprise(models.Model):
+    """A firm's client."""
+
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="enterprises")
+    name = models.TextField()
+
+    objects = EnterpriseQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class User(AbstractUser):
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="people")
+    role = models.CharField(max_length=20, choices=Role)
+    enterprise = models.ForeignKey(Enterprise, models.PROTECT, null=True, blank=True, related_name="clerks")
+
+    class Meta:
+        ordering = ["username"]
+        constraints = [
+            models.CheckConstraint(
+                name="only_a_clerk_has_an_enterprise",
+                condition=models.Q(role="clerk", enterprise__isnull=False)
+                | (~models.Q(role="clerk") & models.Q(enterprise__isnull=True)),
+            )
+        ]
+
+    @property
+    def can_administer(self) -> bool:
+        return self.role == Role.ADMIN
+
+    @property
+    def can_manage(self) -> bool:
+        """Set up studies, choose factors, calculate and report."""
+        return self.role in (Role.ADMIN, Role.CONSULTANT)
+
+    @property
+    def can_enter(self) -> bool:
+        """Fill in tables and descriptions."""
+        return self.role != Role.VERIFIER
+
+    @property
+    def can_review(self) -> bool:
+        """See factors, results and reports."""
+        return self.role != Role.CLERK
+
+
+class Request(HttpRequest):
+    """A request that has passed the login check."""
+
+    user: User
+    htmx: "HtmxDetails"

@@ -1,0 +1,119 @@
+"""The `cfpweb` command. Each subcommand imports only what it needs."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from pathlib import Path
+
+from cfpweb import __version__
+from cfpweb.reports.formats import FORMATS
+
+REFUSED = 2
+PANGO_HELP = (
+    "A PDF needs the Pango library. Install it with:\n"
+    "  sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0   (Debian, Ubuntu)\n"
+    "  brew install pango   (macOS)"
+)
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError("a port is a number from 0 to 65535")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("cfpweb", description="Product carbon footprint studies and reports.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, summary in (("demo", "run the site with made-up studies and logins"), ("serve", "run the site")):
+        site = commands.add_parser(name, help=summary)
+        site.add_argument("--port", type=_port, default=8000, help="default 8000; 0 takes any free port")
+        site.add_argument("--host", default="127.0.0.1", help="the address to listen on; default 127.0.0.1")
+    worker = commands.add_parser("worker", help="run a Celery worker on REDIS_URL")
+    worker.add_argument("--concurrency", type=int, default=2)
+    commands.add_parser("manage", help="run one of Django's commands")
+
+    calc = commands.add_parser("calc", help="calculate a study file")
+    calc.add_argument("--json", action="store_true", help="print the whole result")
+    calc.add_argument("--draws", type=int, help="add a Monte Carlo analysis with this many draws")
+    report = commands.add_parser("report", help="render a study file's report")
+    report.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help=".pdf, .docx or .xlsx")
+    for command, language in ((calc, "en"), (report, "zh")):
+        command.add_argument("study", type=Path, metavar="STUDY.json")
+        command.add_argument("--lang", choices=["zh", "en"], default=language, help=f"default {language}")
+        command.add_argument("--seed", type=int, default=0, help="of the Monte Carlo draws; default 0")
+    return parser
+
+
+def _calc(options: argparse.Namespace) -> None:
+    from cfpweb.engine import calculate, read_study
+    from cfpweb.engine.summary import summary
+
+    study = read_study(options.study.read_bytes())
+    result = calculate(study, options.lang, draws=options.draws, seed=options.seed)
+    if options.json:
+        # ASCII, so that it survives any console's encoding.
+        print(json.dumps(result.model_dump(exclude=None if result.uncertainty else {"uncertainty"}), indent=1))
+    else:
+        print(summary(study, result, options.lang))
+
+
+def _report(options: argparse.Namespace) -> None:
+    from cfpweb.engine import calculate, read_study
+    from cfpweb.engine.text import say
+    from cfpweb.engine.uncertainty import REPORT_DRAWS
+    from cfpweb.presentation import start_without_database
+    from cfpweb.reports.files import render_report
+
+    study = read_study(options.study.read_bytes())
+    result = calculate(study, draws=REPORT_DRAWS, seed=options.seed)
+    start_without_database()
+    options.output.write_bytes(render_report(study, result, options.output.suffix[1:].lower(), options.lang))
+    if result.draft:
+        note = say("The report is marked as a draft. `cfpweb calc` lists the findings that keep it one.")
+        print(note.pick(options.lang), file=sys.stderr)
+
+
+def _on_a_file(options: argparse.Namespace) -> int:
+    from cfpweb.engine import StudyError
+
+    try:
+        (_calc if options.command == "calc" else _report)(options)
+    except StudyError as error:
+        print("\n".join(f"{options.study}: {fault.describe(options.lang)}" for fault in error.faults), file=sys.stderr)
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        print(PANGO_HELP if "cannot load library" in message else message, file=sys.stderr)
+    else:
+        return 0
+    return REFUSED
+
+
+def main(arguments: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments[:1] == ["manage"]:
+        from django.core.management import execute_from_command_line
+
+        os.environ.setdefault("DJANGO_SETTINGS_MODULE", "cfpweb.settings")
+        execute_from_command_line(["cfpweb manage", *arguments[1:]])
+        return 0
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if options.command == "report" and options.output.suffix[1:].lower() not in FORMATS:
+        parser.error("the output's name must end in .pdf, .docx or .xlsx")
+    if options.command in ("calc", "report"):
+        return _on_a_file(options)
+
+    from cfpweb import server
+
+    if options.command == "worker":
+        return server.work(options.concurrency)
+    return server.serve(options.host, options.port, demo=options.command == "demo")

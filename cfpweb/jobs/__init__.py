@@ -1,0 +1,1 @@
+"""Calculating and rendering in the background."""

@@ -1,0 +1,66 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from cfpweb import engine
+from cfpweb.engine.text import Text
+from cfpweb.studies.models import Study
+
+
+class JobManager(models.Manager["Job"]):
+    def get_queryset(self) -> models.QuerySet["Job"]:
+        return super().get_queryset().defer("study_file", "result", "file")
+
+
+class Job(models.Model):
+    """A calculation, or one file rendered from a calculation. Its state is here, not in the broker."""
+
+    class State(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        DONE = "done"
+        FAILED = "failed"
+
+    class Step(models.IntegerChoices):
+        """Each value is the percentage that the progress bar shows."""
+
+        WAITING = 5, _("Waiting for the worker")
+        READING = 20, _("Reading the data")
+        CALCULATING = 50, _("Calculating")
+        RENDERING = 60, _("Laying out the report")
+        SAVING = 90, _("Saving")
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="jobs")
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
+    step = models.PositiveSmallIntegerField(choices=Step, default=Step.WAITING)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    seen_at = models.DateTimeField(default=timezone.now)  # Last sent, last sign of life, or finished.
+    revision = models.PositiveIntegerField()
+    faults = models.JSONField(default=list)
+
+    # Text, since PostgreSQL's JSON would lose the order of stages and lines.
+    study_file = models.TextField(blank=True)
+    result = models.TextField(blank=True)
+
+    calculation = models.ForeignKey("self", models.CASCADE, null=True, related_name="renderings")
+    format = models.CharField(max_length=10, blank=True)
+    language = models.CharField(max_length=10, blank=True)
+    file = models.BinaryField(default=b"")
+
+    objects = JobManager()
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.format or 'calculation'} {self.pk}"
+
+    @property
+    def is_active(self) -> bool:
+        return self.state in (self.State.QUEUED, self.State.RUNNING)
+
+    def outcome(self) -> tuple[engine.Study, engine.Result]:
+        return engine.read_study(self.study_file.encode()), engine.Result.model_validate_json(self.result)
+
+    def fault_list(self) -> list[engine.Fault]:
+        return [engine.Fault(**fault | {"cause": Text(**fault["cause"])}) for fault in self.faults]

@@ -1,0 +1,49 @@
+"""The two Celery tasks."""
+
+from django.db import transaction
+
+from cfpweb import engine
+from cfpweb.engine.uncertainty import REPORT_DRAWS
+from cfpweb.jobs import running
+from cfpweb.jobs.app import app
+from cfpweb.jobs.models import Job
+from cfpweb.reports.files import render_report
+from cfpweb.studies.documents import snapshot
+from cfpweb.studies.history import note_previous_energy
+from cfpweb.studies.models import Study
+
+
+def _calculate(job: Job) -> None:
+    note_previous_energy(job.study)
+    running.record(job, step=Job.Step.READING, revision=Study.objects.get(pk=job.study_id).revision)
+    revision, study = snapshot(job.study_id)
+    running.record(job, step=Job.Step.CALCULATING, revision=revision)
+    result = engine.calculate(study, draws=REPORT_DRAWS)
+    running.record(job, step=Job.Step.SAVING)
+    texts = {"study_file": engine.write_study(study).decode(), "result": result.model_dump_json()}
+    with transaction.atomic():
+        stored = Study.objects.select_for_update().filter(pk=job.study_id)
+        latest = stored.values_list("result_revision", flat=True).first() or 0
+        if running.record(job, state=Job.State.DONE, **texts) and revision >= latest:
+            blocking = sum(finding.blocks for finding in result.findings)
+            stored.update(result_revision=revision, total=result.total, quality=result.quality, open_findings=blocking)
+            finished = (Job.State.DONE, Job.State.FAILED)
+            job.study.jobs.filter(calculation=None, state__in=finished, revision__lt=revision).delete()
+
+
+def _render(job: Job) -> None:
+    assert job.calculation is not None
+    running.record(job, step=Job.Step.READING)
+    study, result = job.calculation.outcome()
+    running.record(job, step=Job.Step.RENDERING)
+    running.record(job, state=Job.State.DONE, file=render_report(study, result, job.format, job.language))
+
+
+@app.task(name="cfpweb.calculate")
+def calculate(job_id: int) -> None:
+    running.run(job_id, _calculate)
+
+
+@app.task(name="cfpweb.render")
+def render(job_id: int) -> None:
+    running.run(job_id, _render)

@@ -1,0 +1,1 @@
+"""What follows a calculation: results, findings, report texts and downloads."""

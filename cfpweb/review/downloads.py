@@ -1,0 +1,59 @@
+"""Asking for the report, and fetching it."""
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from cfpweb.accounts.models import Request
+from cfpweb.jobs import queue
+from cfpweb.jobs.models import Job
+from cfpweb.reports.formats import FORMATS
+from cfpweb.studies.access import get_study
+from cfpweb.web.http import download
+
+LANGUAGES = {"zh": "中文", "en": "English"}
+
+
+def report(request: Request, study_id: int) -> HttpResponse:
+    study = get_study(request, study_id, "review")
+    job = queue.latest_result(study)
+    current = job if job and job.revision == study.revision else None
+    if request.method == "POST":
+        form, language = request.POST.get("format", ""), request.POST.get("language", "")
+        if form not in FORMATS or language not in LANGUAGES:
+            raise Http404
+        if current:
+            queue.request_rendering(current, form, language)
+        else:
+            messages.error(request, _("The data have changed. Calculate again first."))
+        return redirect("report", study_id)
+    made = {(each.format, each.language): each for each in current.renderings.order_by("pk")} if current else {}
+    kinds = {
+        "pdf": (_("PDF report"), _("The report in its standard's form, ready to send.")),
+        "docx": (_("Word report"), _("The same content, to finish in Word or WPS.")),
+        "xlsx": (_("Verifier's workbook"), _("Live formulas from the activity data to the total.")),
+    }
+    files = [
+        (form, *kinds[form], [(key, name, made.get((form, key))) for key, name in LANGUAGES.items()])
+        for form in FORMATS
+    ]
+    context = {
+        "study": study,
+        "job": job,
+        "stale": not current,
+        "files": files,
+        "reloads": True,
+        "returns_to": "report",
+    }
+    context["busy"] = any(each.is_active for each in made.values())
+    return render(request, "review/files.html" if request.htmx else "review/report.html", context)
+
+
+def file(request: Request, study_id: int, job_id: int) -> HttpResponse:
+    study = get_study(request, study_id, "review")
+    job = get_object_or_404(study.jobs.exclude(calculation=None), pk=job_id, state=Job.State.DONE)
+    if job.revision != study.revision:
+        messages.error(request, _("The data have changed. Calculate again first."))
+        return redirect("report", study_id)
+    return download(bytes(job.file), FORMATS[job.format], f"{study.product} {study.years} {job.language}", job.format)

@@ -1,0 +1,1 @@
+"""Products, studies, and the data-collection tables."""

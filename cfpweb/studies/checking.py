@@ -1,0 +1,45 @@
+"""Asks the engine about one part of a study, so that a form refuses what a calculation would."""
+
+from typing import TypeVar
+
+from pydantic import ValidationError
+
+from cfpweb.engine import checks, schema
+from cfpweb.engine.checks import Problem
+from cfpweb.engine.problems import schema_problems
+from cfpweb.engine.values import Part
+from cfpweb.studies.documents import Document, process_document
+from cfpweb.studies.models import Study, UnitProcess
+
+P = TypeVar("P", bound=Part)
+
+
+def validate(model: type[P], document: Document) -> tuple[P | None, list[Problem]]:
+    try:
+        return model.model_validate(document), []
+    except ValidationError as error:
+        return None, schema_problems(error)
+
+
+def study_factors(study: Study) -> dict[str, schema.Factor]:
+    return {factor.key: schema.Factor.model_validate(factor.data) for factor in study.factors.all()}
+
+
+def line_problems(
+    study: Study, document: Document, supplier: UnitProcess | None, factors: dict[str, schema.Factor] | None = None
+) -> list[Problem]:
+    line, problems = validate(schema.Line, document)
+    if line is None:
+        return problems
+    processes = {}
+    if supplier:  # One whose output is still to come is no reason to refuse this row.
+        processes[supplier.key] = (
+            None if supplier.lacks_output else validate(schema.Process, process_document(supplier))[0]
+        )
+    names = checks.Names(study.product_rule, study_factors(study) if factors is None else factors, processes)
+    return list(checks.line_problems(line, names))
+
+
+def process_problems(process: UnitProcess) -> list[Problem]:
+    parsed, problems = validate(schema.Process, process_document(process))
+    return problems if parsed is None else list(checks.process_problems(parsed, process.study.product_rule))

@@ -1,0 +1,108 @@
+"""From the models to the study file."""
+
+from collections import defaultdict
+from typing import Any
+
+from django.db import transaction
+
+from cfpweb import engine
+from cfpweb.engine import schema
+from cfpweb.engine.text import say
+from cfpweb.studies.dotted import is_blank
+from cfpweb.studies.models import Line, Sheet, Study, UnitProcess
+
+Document = dict[str, Any]
+
+# The keys that are columns of the same name. The other three need translating.
+LINE_KEYS = [name for name in schema.Line.model_fields if name not in ("id", "supplier", "quality")]
+
+
+def _given(document: Document) -> Document:
+    return {key: value for key, value in document.items() if not is_blank(value)}
+
+
+def line_document(line: Line, sheet: Sheet) -> Document:
+    own = {
+        "id": line.key,
+        "from": line.supplier.key if line.supplier else None,
+        "quality": None if line.quality is None else sheet.default_quality | line.quality,
+    }
+    return _given(own | {key: getattr(line, key) for key in LINE_KEYS})
+
+
+def fill_line(line: Line, document: Document) -> None:
+    """Sets all but its id, supplier and quality."""
+    blank = Line()
+    for key in LINE_KEYS:
+        setattr(line, key, document.get(key, getattr(blank, key)))
+
+
+def process_document(process: UnitProcess) -> Document:
+    """Without its lines."""
+    document = {key: getattr(process, key) for key in ("name", "stage", "description", "allocation", "excluded")}
+    if process.totals and not process.lacks_output:
+        demands = {"unit": process.study.functional_unit, "stated": process.demand}
+        document |= {"output": process.output, "demand": demands.get(process.use)}
+    return _given({"id": process.key, "table": process.sheet.key} | document) | {"lines": []}
+
+
+def header_document(sheet: Sheet) -> Document:
+    prepared = {"prepared_by": sheet.prepared_by, "prepared_on": str(sheet.prepared_on or "")}
+    return _given(prepared | {"period": sheet.period, "default_quality": sheet.default_quality})
+
+
+def scope_document(study: Study) -> Document:
+    period = {"start": str(study.period_start), "end": str(study.period_end)}
+    keys = ("rule", "functional_unit", "new_product", "assessment_year", "boundary")
+    return _given({"format": schema.FORMAT, "period": period} | {key: getattr(study, key) for key in keys})
+
+
+def descriptions_document(study: Study) -> Document:
+    product = study.product
+    names = {
+        "organization": {"name": product.enterprise.name},
+        "product": _given({"name": product.name, "model": product.model, "photo": study.photo}),
+    }
+    return study.descriptions | {group: study.descriptions.get(group, {}) | own for group, own in names.items()}
+
+
+def to_engine(study: Study) -> engine.Study:
+    """Raises StudyError, naming every fault, while the study cannot be calculated."""
+    lines = defaultdict(list)
+    for line in study.lines.select_related("supplier"):
+        lines[line.process_id].append(line)
+    drawn_on = {line.supplier_id for own in lines.values() for line in own}
+    order = list(study.product_rule.tables_by_key)
+    processes, faults = [], []
+    for process in sorted(study.processes.select_related("sheet"), key=lambda each: order.index(each.sheet.key)):
+        unused = not lines[process.pk] and process.pk not in drawn_on
+        if unused and not process.excluded and (process.preset or process.lacks_output):
+            continue
+        # Were this let through, a year's totals would be taken for one unit's.
+        if process.lacks_output:
+            cause = say("Its amounts are totals for the period, so enter how much it produced in that period.")
+            faults.append(engine.Fault(cause, "output", process=process.key, name=process.name))
+        own = [line_document(line, process.sheet) for line in lines[process.pk]]
+        processes.append(process_document(process) | {"lines": own})
+    document = scope_document(study) | descriptions_document(study)
+    document |= {
+        "tables": {sheet.key: header_document(sheet) for sheet in study.sheets.order_by("key")},
+        "justifications": study.justifications,
+        "interpretation": study.interpretation,
+        "factors": {factor.key: factor.data for factor in study.factors.all()},
+        "processes": processes,
+    }
+    try:
+        parsed = engine.parse_study(document)
+    except engine.StudyError as error:
+        raise engine.StudyError(faults + error.faults) from error
+    if faults:
+        raise engine.StudyError(faults)
+    return parsed
+
+
+def snapshot(study_id: int) -> tuple[int, engine.Study]:
+    """A revision with exactly its data: no edit can land between the queries."""
+    with transaction.atomic():
+        study = Study.objects.select_for_update().get(pk=study_id)
+        return study.revision, to_engine(study)

@@ -1,0 +1,116 @@
+"""The places in a study that take a factor, and putting factors there."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from cfpweb.engine import library, schema
+from cfpweb.engine.numbers import percent, plain
+from cfpweb.engine.units import dimension
+from cfpweb.engine.vocabulary import MODES
+from cfpweb.language import local
+from cfpweb.studies.documents import Document, fill_line, line_document
+from cfpweb.studies.dotted import put
+from cfpweb.studies.models import Line, Study, StudyFactor
+from cfpweb.studies.services import editing, free_key
+
+
+@dataclass
+class Slot:
+    line: Line
+    parsed: schema.Line
+    path: str
+    label: str
+    keys: list[str]
+    needed: bool
+    mode: str | None = None
+    is_freight: bool = False
+
+    @property
+    def missing(self) -> bool:
+        return self.needed and not self.keys
+
+    def accepts_unit(self, per: str) -> bool:
+        if self.is_freight:
+            return dimension(per) == "freight"
+        return schema.amount_in(*self.parsed.quantity, self.parsed.conversion, per) is not None
+
+    def with_factors(self, keys: list[str]) -> Document:
+        document = deepcopy(line_document(self.line, self.line.process.sheet))
+        put(document, self.path, keys)
+        return document
+
+
+def parsed_line(line: Line) -> schema.Line:
+    return schema.Line.model_validate(line_document(line, line.process.sheet))
+
+
+def slots(line: Line) -> Iterator[Slot]:
+    parsed = parsed_line(line)
+    legs = dict(parsed.legs())
+    takes_factor = not parsed.supplier and parsed.role != "storage"
+    by_itself = parsed.kind in ("emission", "removal") or (parsed.kind == "transport" and bool(legs))
+    for path, keys in parsed.factor_uses():
+        owner = path.rpartition(".")[0]
+        entry = parsed.mix[int(path.split(".")[1])] if path.startswith("mix") else None
+        name = f"{entry.name} {percent(entry.share)}" if entry else ""
+        if leg := legs.get(owner):
+            label = f"{name} {local(MODES[leg.mode]) if leg.mode else _('Transport')} {plain(leg.distance_km)} km"
+            yield Slot(line, parsed, path, label.strip(), keys, True, leg.mode, is_freight=True)
+        elif owner == "recycling":
+            yield Slot(line, parsed, path, _("Material replaced"), keys, True)
+        elif takes_factor and entry:
+            yield Slot(line, parsed, path, name, keys, not by_itself and not parsed.factor)
+        elif takes_factor:
+            mode, freight = parsed.route.mode if parsed.route else None, dimension(parsed.quantity[1]) == "freight"
+            yield Slot(line, parsed, path, "", keys, not by_itself and not parsed.mix, mode, freight)
+
+
+def study_lines(study: Study) -> QuerySet[Line]:
+    return study.lines.select_related("process__sheet", "supplier")
+
+
+def is_counted(slot: Slot) -> bool:
+    line = slot.line
+    leg = dict(slot.parsed.legs()).get(slot.path.rpartition(".")[0])
+    return ((leg and leg.stage) or line.stage or line.process.stage) in line.study.stages
+
+
+def lines_using(study: Study, key: str) -> list[Line]:
+    return [line for line in study_lines(study) if any(key in slot.keys for slot in slots(line))]
+
+
+def library_key(study: Study, entry: library.Entry) -> str:
+    """The key under which the study has this entry's values, or will have them."""
+    own = {factor.key: schema.Factor.model_validate(factor.data) for factor in study.factors.all()}
+    same = (key for key, each in own.items() if (each.library or key) == entry.key and library.holds(key, each))
+    return next(same, None) or (free_key(entry.key, own) if entry.key in own else entry.key)
+
+
+def choose(slot: Slot, document: Document, key: str, factor: Document, *, same_mode: bool = False) -> None:
+    """Saves the line with its factor. With `same_mode`, other freight of its mode that lacks one gets it too."""
+    study = slot.line.study
+    with editing(study):
+        StudyFactor.objects.get_or_create(study=study, key=key, defaults={"data": factor})
+        _save(slot.line, document)
+        for line in study_lines(study) if same_mode and slot.mode else ():
+            for other in list(slots(line)):
+                if other.is_freight and other.missing and other.mode == slot.mode:
+                    _save(line, other.with_factors([key]))
+
+
+def remove(slot: Slot, key: str) -> None:
+    document = slot.with_factors([other for other in slot.keys if other != key])
+    leg = slot.path.rpartition(".")[0]
+    if leg in dict(slot.parsed.legs()) and not slot.mode:
+        put(document, f"{leg}.mode", "other")  # A leg with no factor must have a mode.
+    with editing(slot.line.study):
+        _save(slot.line, document)
+
+
+def _save(line: Line, document: Document) -> None:
+    fill_line(line, document)
+    line.save()

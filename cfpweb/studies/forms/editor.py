@@ -1,0 +1,148 @@
+"""Everything that a line can say, but its factors, on one page."""
+
+from typing import Any
+
+from crispy_forms.layout import Div
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+
+from cfpweb.engine.checks import KINDS_OF_KEY
+from cfpweb.engine.layout import section_of
+from cfpweb.engine.vocabulary import FLOWS, MODES
+from cfpweb.language import choices
+from cfpweb.studies.documents import Document
+from cfpweb.studies.dotted import dig
+from cfpweb.studies.forms.base import Panel, grid
+from cfpweb.studies.forms.line import LineForm, conversion_fields
+from cfpweb.studies.models import Line
+from cfpweb.web.fields import NumberField, PercentField, TextField, UnitField, helper, select, tick
+
+
+class EditorForm(LineForm):
+    def __init__(self, data: QueryDict | None, line: Line, *, consultant: bool) -> None:
+        super().__init__(data, line, list(FLOWS))
+        self.consultant = consultant
+        self.stages = {key: stage.name for key, stage in self.rule.stages.items()}
+        self.processes = {str(each.pk): each for each in self.study.processes.select_related("sheet")}
+        plain = self.simple_field
+        route = self.group(
+            "route", mode=select(_("Transport mode"), choices(MODES, "…")), distance_km=NumberField(_("Distance (km)"))
+        )
+        layout = [
+            Panel(
+                _("What and how much"),
+                grid(plain("name"), self.flow_field(_("Kind")), plain("amount"), plain("unit")),
+                grid(*conversion_fields(self), self.supplier_field(self.processes.values())),
+                self.usage_fields(),
+                grid(plain("gas"), plain("origin"), kinds=KINDS_OF_KEY["gas"]),
+                grid(plain("carbon_fraction"), plain("retained"), kinds=["benefit"]),
+                grid(plain("place"), plain("group"), *([plain("category")] if self.rule.categories else [])),
+            ),
+            Panel(
+                _("Where the figure comes from"),
+                grid(*self.quality_fields()),
+                plain("note"),
+                grid(plain("toxic"), plain("filled")),
+            ),
+            Panel(
+                _("Transport legs"),
+                self.repeat("transport", self.leg, _("Add a leg")),
+                hint=_("Each leg carries the row's whole mass. Clear a leg's fields to remove it."),
+            ),
+            Panel(_("Route of freight entered as t*km"), grid(*route), closed=not line.route, kinds="transport"),
+            Panel(
+                _("Several suppliers or routes"),
+                self.repeat("mix", self.entry, _("Add a supplier or route")),
+                hint=_("They are averaged by share. One with no legs of its own takes those above."),
+                closed=not line.mix,
+            ),
+        ]
+        if self.rule.recycling_credit:
+            rate = self.group("recycling", rate=PercentField(_("Recycling rate")))
+            hint = _("The consultant then chooses the factor of the material that it replaces.")
+            layout.append(Panel(_("Recycling credit"), grid(*rate), hint=hint, kinds="waste"))
+        self.helper = helper(*layout, *(self.consultant_panels() if consultant else []))
+
+    def consultant_panels(self) -> list[Any]:
+        places = [(pk, f"{each.sheet.key} {each.name}") for pk, each in self.processes.items()]
+        previous = self.group(
+            "previous",
+            amount=NumberField(_("Amount")),
+            unit=UnitField(_("Unit")),
+            per=UnitField(_("For one unit of output")),
+        )
+        spread = PercentField(
+            _("Spread"), most=1000, help_text=_("Standard deviation ÷ mean. If blank, it follows the score.")
+        )
+        return [
+            Panel(
+                _("For the consultant"),
+                grid(
+                    self.extra(
+                        "process", select(_("Unit process"), places, required=True, initial=self.line.process_id)
+                    ),
+                    self.add("stage", select(_("Stage"), choices(self.stages, _("That of its process")))),
+                    self.add("spread", spread),
+                ),
+                self.add(
+                    "excluded",
+                    TextField(
+                        _("Reason for excluding it"),
+                        rows=1,
+                        help_text=_("With a reason here, it is cut off and not counted."),
+                    ),
+                ),
+            ),
+            Panel(
+                _("Energy in the previous period"),
+                grid(*previous),
+                hint=_("Taken from the product's previous study, where that has a row of this name."),
+                closed=not self.line.previous,
+                kinds="energy",
+            ),
+        ]
+
+    def leg(self, path: str) -> Div:
+        fields: dict[str, Any] = {
+            "mode": select(_("Transport mode"), choices(MODES, "…")),
+            "distance_km": NumberField(_("Distance (km)")),
+        }
+        if self.consultant:
+            fields["stage"] = select(
+                _("Stage"),
+                choices(self.stages, _("That of its row") if dig(self.original, path) else _("As the table presets")),
+            )
+        return grid(*self.group(path, **fields))
+
+    def entry(self, path: str) -> Div:
+        names = self.group(path, name=TextField(_("Supplier or route")), share=PercentField(_("Share")))
+        local = tick(_("Needs no transport"), initial=dig(self.original, f"{path}.transport") == [])
+        return Div(
+            grid(*names, self.extra(f"{path}.local", local)),
+            self.repeat(f"{path}.transport", self.leg, _("Add a leg"), 2),
+        )
+
+    def merge(self) -> Document:
+        document = super().merge()
+        for n, entry in enumerate(document.get("mix", [])):
+            if not entry["transport"] and not self.cleaned_data[f"{self.moved[f'mix.{n}']}.local"]:
+                del entry["transport"]
+        preset = section_of(self.line.process.sheet.table, self.cleaned_data["flow"]).leg_stage
+        for path, old in self.moved.items():
+            if path.split(".")[-2:-1] == ["transport"]:
+                leg, before = dig(document, path), dig(self.original, old)
+                if before is None and preset:
+                    leg.setdefault("stage", preset)
+                elif before and before.get("mode") not in (None, leg.get("mode")):
+                    leg.pop("factor", None)  # A truck's factor must not stay on what now goes by air.
+        if dig(self.original, "route.mode") not in (None, dig(document, "route.mode")):
+            document.pop("factor", None)
+        return document
+
+    def filled_line(self) -> Line:
+        line = super().filled_line()
+        if self.consultant and (process := self.processes[self.cleaned_data["process"]]).pk != line.process_id:
+            if line.quality is not None and process.sheet.default_quality != line.process.sheet.default_quality:
+                line.quality = line.process.sheet.default_quality | line.quality  # Moving it changes no score.
+            line.process = process
+        return line

@@ -1,0 +1,124 @@
+"""What a table's row and the full line editor share."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from crispy_forms.layout import Div
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+
+from cfpweb.engine import vocabulary as words
+from cfpweb.engine.checks import KINDS_OF_KEY, Problem
+from cfpweb.language import choices, local
+from cfpweb.studies import checking
+from cfpweb.studies.documents import Document, fill_line, line_document
+from cfpweb.studies.forms.base import DocumentForm, grid
+from cfpweb.studies.models import Line, UnitProcess
+from cfpweb.web.fields import NumberField, PercentField, TextField, UnitField, YearField, select, tick
+
+UNSTATED = "unstated"
+
+
+def conversion_fields(form: DocumentForm, path: str = "conversion") -> list[str]:
+    hint = _("Only if needed: 1 件 weighs 38 kg, say.")
+    return form.group(path, amount=NumberField(_("One unit equals"), help_text=hint), unit=UnitField(_("In the unit")))
+
+
+class LineForm(DocumentForm):
+    columns: Collection[str] = ()  # The fields that show whatever the line's kind.
+
+    def __init__(self, data: QueryDict | None, line: Line, flows: list[str], **more: Any) -> None:
+        super().__init__(data, line_document(line, line.process.sheet) | {"id": line.key or "new"}, **more)
+        self.line, self.study, self.flows = line, line.study, flows
+        self.rule = line.study.product_rule
+        self.kinds = {flow.partition(":")[0] for flow in flows}
+        self.suppliers: dict[str, UnitProcess] = {}
+
+    def flow_field(self, label: str) -> str:
+        options = choices({flow: words.FLOWS[flow] for flow in self.flows}, None if self.line.kind else "…")
+        return self.extra("flow", select(label, options, required=True, initial=self.line.flow))
+
+    def simple_field(self, key: str, label: str = "") -> str:
+        """A field for one plain key, under the table's own label if it has one."""
+        classes = self.rule.categories
+        made: dict[str, Any] = {
+            "name": lambda: TextField(label or _("Name"), required=True),
+            "group": lambda: TextField(label or _("Group")),
+            "amount": lambda: NumberField(label or _("Amount")),
+            "unit": lambda: UnitField(label or _("Unit")),
+            "place": lambda: TextField(label or _("Place of origin")),
+            "gas": lambda: TextField(label or _("Greenhouse gas"), options="gases"),
+            "origin": lambda: select(_("Carbon origin"), choices(words.ORIGINS, _("Default"))),
+            "category": lambda: select(
+                local(classes.label) if classes else "", choices(classes.choices if classes else {}, "…")
+            ),
+            "carbon_fraction": lambda: PercentField(_("Carbon fraction")),
+            "retained": lambda: PercentField(_("Retained for 100 years")),
+            "note": lambda: TextField(_("Note"), rows=1, help_text=_("Which bill or ledger, or how it was estimated.")),
+            "toxic": lambda: tick(_("Toxic or hazardous")),
+            "filled": lambda: tick(_("Stands in for missing data")),
+        }
+        return self.add(key, made[key]())
+
+    def quality_fields(self) -> list[str]:
+        own, default = self.line.quality, self.line.process.sheet.default_quality
+        self.initial.update({"source": UNSTATED} if own is None else own)
+        inherited = _("Table default: %(value)s")
+        sources = choices(words.LINE_SOURCES, inherited % {"value": local(words.LINE_SOURCES[default["source"]])})
+        types = choices(words.LINE_TYPES, inherited % {"value": local(words.LINE_TYPES[default["type"]])})
+        year = YearField(_("Data year"))
+        year.widget.attrs["placeholder"] = inherited % {"value": default["year"]}
+        source = select(_("Data source"), [*sources, (UNSTATED, _("Not stated"))])
+        return [
+            self.extra("source", source),
+            self.extra("type", select(_("Data type"), types)),
+            self.extra("year", year),
+        ]
+
+    def supplier_field(self, processes: Iterable[UnitProcess]) -> str:
+        self.suppliers = {each.key: each for each in processes if each.totals or each.pk == self.line.supplier_id}
+        options = [("", _("Bought in")), *((key, each.name) for key, each in self.suppliers.items())]
+        return self.add("from", select(_("Supplied by"), options))
+
+    def usage_fields(self) -> Div:
+        names = self.group(
+            "usage",
+            power_kw=NumberField(_("Rated power (kW)"), help_text=_("In place of an amount.")),
+            hours_per_year=NumberField(_("Hours a year")),
+            years=NumberField(_("Service life (years)")),
+        )
+        return grid(*names, kinds=["energy"])
+
+    def merge(self) -> Document:
+        document, flow = super().merge(), self.cleaned_data["flow"]
+        kind, _colon, detail = flow.partition(":")
+        for key, kinds in KINDS_OF_KEY.items():  # The page hid these when the kind was changed.
+            if key in words.FLOW_KEYS.values() or (kind not in kinds and key not in self.columns):
+                document.pop(key, None)
+        if flow != "benefit:storage":
+            document.pop("carbon_fraction", None)
+            document.pop("retained", None)
+        document |= {"kind": kind} | ({words.FLOW_KEYS[kind]: detail} if detail else {})
+        if "gas" in document and kind not in KINDS_OF_KEY["gas"]:
+            self.add_error("gas", _("Only an emission has a gas. Clear it, or change the category."))
+        if kind == "emission" and (gas := self.rule.gwp_set.find(document.get("gas") or document["name"])):
+            document["gas"] = gas  # So that a row called 甲烷 never counts as zero.
+        if "usage" in document and "amount" not in document:
+            document.pop("unit", None)
+        if document.get("from") and document["from"] != self.original.get("from"):
+            for part in [document, *document.get("mix", [])]:
+                part.pop("factor", None)
+        return document
+
+    def supplier(self) -> UnitProcess | None:
+        return self.suppliers.get(self.document.get("from", "")) if "from" in self.fields else self.line.supplier
+
+    def problems(self, document: Document) -> Iterable[Problem]:
+        return checking.line_problems(self.study, document, self.supplier())
+
+    def filled_line(self) -> Line:
+        fill_line(self.line, self.document)
+        self.line.supplier = self.supplier()
+        own = {key: self.cleaned_data[key] for key in ("source", "type", "year") if self.cleaned_data[key]}
+        self.line.quality = None if own.get("source") == UNSTATED else own
+        return self.line

@@ -1,0 +1,169 @@
+"""A table's header, a process's output, and the consultant's settings for a process."""
+
+from collections.abc import Iterable
+from copy import copy
+from datetime import date
+
+from crispy_forms.bootstrap import InlineRadios
+from crispy_forms.layout import Div
+from django import forms
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+
+from cfpweb.engine import schema
+from cfpweb.engine import vocabulary as words
+from cfpweb.engine.checks import Problem
+from cfpweb.engine.text import say
+from cfpweb.language import choices, local
+from cfpweb.studies import checking
+from cfpweb.studies.documents import Document, header_document, scope_document
+from cfpweb.studies.forms.base import DocumentForm, Panel, grid
+from cfpweb.studies.forms.line import conversion_fields
+from cfpweb.studies.models import Sheet, UnitProcess
+from cfpweb.web.fields import DayField, NumberField, TextField, UnitField, YearField, helper, select
+
+
+class HeaderForm(DocumentForm):
+    def __init__(self, data: QueryDict | None, sheet: Sheet) -> None:
+        self.sheet, self.study_period = sheet, scope_document(sheet.study)["period"]
+        super().__init__(data, {"period": self.study_period} | header_document(sheet))
+        self.homes = {"period": "period.end"}
+        self.helper = helper(
+            grid(
+                self.add("prepared_by", TextField(_("Prepared by"))),
+                self.add("prepared_on", DayField(_("Prepared on"))),
+                *self.group("period", start=DayField(_("Period from")), end=DayField(_("Period to"))),
+            ),
+            grid(
+                self.add(
+                    "default_quality.source",
+                    select(_("Default data source"), choices(words.LINE_SOURCES), required=True),
+                ),
+                self.add(
+                    "default_quality.type", select(_("Default data type"), choices(words.LINE_TYPES), required=True)
+                ),
+                self.add("default_quality.year", YearField(_("Default data year"), required=True)),
+            ),
+        )
+
+    def problems(self, document: Document) -> Iterable[Problem]:
+        return checking.validate(schema.TableHeader, document)[1]
+
+    def filled_sheet(self) -> Sheet:
+        sheet, document = self.sheet, self.document
+        sheet.prepared_by, sheet.default_quality = document.get("prepared_by", ""), document["default_quality"]
+        sheet.prepared_on = date.fromisoformat(document["prepared_on"]) if "prepared_on" in document else None
+        sheet.period = None if document.get("period") == self.study_period else document.get("period")
+        return sheet
+
+
+class OutputForm(DocumentForm):
+    def __init__(self, data: QueryDict | None, process: UnitProcess) -> None:
+        super().__init__(data, {"output": process.output}, auto_id=f"output-{process.pk}-%s")
+        self.process = process
+        bases = [
+            ("totals", _("Totals for the period")),
+            ("unit", _("For one functional unit (%(unit)s)") % {"unit": process.study.unit_text}),
+        ]
+        initial = "totals" if process.totals else "unit"
+        basis = select(_("The amounts below are"), bases, required=True, initial=initial, widget=forms.RadioSelect)
+        made = grid(
+            self.add("output.name", TextField(_("Product name"))),
+            self.add("output.amount", NumberField(_("Quantity produced"))),
+            self.add("output.unit", UnitField(_("Unit"))),
+        )
+        conversion = grid(*conversion_fields(self, "output.conversion"))
+        more = Panel(_("Unit conversion"), conversion, closed="conversion" not in process.output)
+        self.helper = helper(InlineRadios(self.extra("basis", basis)), Div(made, more, css_class="output-fields"))
+
+    def filled_process(self) -> UnitProcess:
+        process = copy(self.process)
+        process.totals, process.output = self.cleaned_data["basis"] == "totals", self.document["output"]
+        return process
+
+    def problems(self, document: Document) -> Iterable[Problem]:
+        process = self.filled_process()
+        if not process.totals and (user := process.drawn_by.first()):
+            yield "basis", say("The row “%(name)s” draws on this output, so the output is needed.", name=user.name)
+        if process.totals and "amount" in process.output and "unit" not in process.output:
+            yield "output.unit", say("This is required.")
+        yield from checking.process_problems(process)
+
+
+class ProcessForm(DocumentForm):
+    KEYS = ("name", "stage", "description", "demand", "allocation", "excluded")
+
+    def __init__(self, data: QueryDict | None, process: UnitProcess) -> None:
+        super().__init__(data, {key: getattr(process, key) for key in self.KEYS if getattr(process, key)})
+        self.process, rule = process, process.study.product_rule
+        self.homes = {"output.conversion": "use", "allocation.products": "allocation.by"}
+        self.optional.append("allocation")
+        tables = [(table.key, f"{table.key} {local(table.title)}") for table in rule.tables]
+        uses = [
+            ("unit", _("It is the product: one functional unit of it")),
+            ("linked", _("Only what other processes' rows draw")),
+            ("stated", _("The amount given here")),
+        ]
+        self.helper = helper(
+            Panel(
+                _("Unit process"),
+                grid(
+                    self.add("name", TextField(_("Name"), required=True)),
+                    self.add(
+                        "stage", select(_("Stage"), choices({k: s.name for k, s in rule.stages.items()}), required=True)
+                    ),
+                    self.extra("table", select(_("Table"), tables, required=True, initial=process.sheet.key)),
+                ),
+                self.add("description", TextField(_("Description"), rows=2)),
+            ),
+            Panel(
+                _("How much of its output the product needs"),
+                grid(
+                    self.extra("use", select(_("Demand"), uses, required=True, initial=process.use)),
+                    *self.group("demand", amount=NumberField(_("Amount")), unit=UnitField(_("Unit"))),
+                ),
+                hint=_("This applies when its amounts are totals for the period."),
+            ),
+            Panel(
+                _("Allocation"),
+                grid(self.add("allocation.by", select(_("Basis"), choices(words.BASES, _("No allocation"))))),
+                self.repeat("allocation.products", self.product, _("Add a product"), 6),
+                self.add("allocation.grounds", TextField(_("Grounds"), rows=2)),
+                hint=_("For a process that makes several products. The first one is the product studied."),
+                closed=not process.allocation,
+            ),
+            Panel(
+                _("Cut-off"),
+                self.add(
+                    "excluded",
+                    TextField(
+                        _("Reason for excluding it"),
+                        rows=1,
+                        help_text=_("With a reason here, it is cut off and not counted."),
+                    ),
+                ),
+                closed=not process.excluded,
+            ),
+        )
+
+    def product(self, path: str) -> Div:
+        bases = {key: NumberField(local(label)) for key, label in words.BASES.items()}
+        return Div(*self.group(path, name=TextField(_("Product name")), **bases), css_class="field-grid narrow")
+
+    def filled_process(self) -> UnitProcess:
+        process, blank = copy(self.process), UnitProcess()
+        for key in self.KEYS:
+            setattr(process, key, self.document.get(key, getattr(blank, key)))
+        process.use = self.cleaned_data["use"]
+        process.sheet = process.study.sheets.get(key=self.cleaned_data["table"])
+        return process
+
+    def problems(self, document: Document) -> Iterable[Problem]:
+        process = self.filled_process()
+        if process.use == "stated":
+            yield from (
+                (f"demand.{key}", cause) for key, cause in checking.validate(schema.Demand, process.demand or {})[1]
+            )
+        elif process.demand:
+            yield "use", say("To use the amount beside it, choose “The amount given here”.")
+        yield from checking.process_problems(process)

@@ -1,0 +1,168 @@
+"""Starting a study, and changing its scope."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from crispy_forms.bootstrap import InlineCheckboxes
+from crispy_forms.layout import Div
+from django import forms
+from django.http import QueryDict
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from cfpweb import engine
+from cfpweb.accounts.models import Enterprise, Role, User
+from cfpweb.engine import schema
+from cfpweb.engine.checks import Problem
+from cfpweb.engine.decoding import MAX_BYTES
+from cfpweb.engine.rules import get_rule, rule_keys
+from cfpweb.language import choices, local
+from cfpweb.studies import checking
+from cfpweb.studies.documents import Document, scope_document
+from cfpweb.studies.forms.base import DocumentForm, Panel, grid
+from cfpweb.studies.models import Product, Study
+from cfpweb.web.fields import DayField, NumberField, TextField, UnitField, YearField, helper, select, tick
+
+_EMPTY_STUDY = {"organization": {"name": "-"}, "product": {"name": "-"}, "factors": {}, "processes": []}
+
+
+class _ScopeForm(DocumentForm):
+    def scope_panel(self, *more: Any, unit_hint: str = "") -> Panel:
+        self.homes = {"period": "period.end"}
+        return Panel(
+            _("Scope"),
+            grid(
+                self.add(
+                    "functional_unit.amount",
+                    NumberField(
+                        _("Functional unit"),
+                        required=True,
+                        help_text=_("The amount of product that the footprint refers to."),
+                    ),
+                ),
+                self.add("functional_unit.unit", UnitField(_("Unit"), help_text=unit_hint)),
+                self.add(
+                    "assessment_year",
+                    YearField(_("Assessment year"), required=True, help_text=_("The age of data is counted from it.")),
+                ),
+            ),
+            grid(
+                self.add("period.start", DayField(_("Period from"), required=True)),
+                self.add("period.end", DayField(_("Period to"), required=True)),
+            ),
+            self.add("new_product", tick(_("Production began less than a year ago"))),
+            *more,
+        )
+
+    def problems(self, document: Document) -> Iterable[Problem]:
+        return checking.validate(schema.Study, _EMPTY_STUDY | document)[1]
+
+
+class NewStudyForm(_ScopeForm):
+    def __init__(self, data: QueryDict | None, user: User, initial: dict[str, Any]) -> None:
+        year = timezone.localdate().year
+        period = {"start": f"{year - 1}-01-01", "end": f"{year - 1}-12-31"}
+        start = {"format": schema.FORMAT, "functional_unit": {"amount": 1}, "assessment_year": year, "period": period}
+        super().__init__(data, start, initial=initial)
+        rules = sorted(map(get_rule, rule_keys()), key=lambda rule: rule.key == "general")
+        options = [(rule.key, " · ".join(filter(None, [local(rule.name), rule.number]))) for rule in rules]
+        known = forms.ModelChoiceField(
+            Enterprise.objects.restrict(user), label=_("Enterprise"), required=False, empty_label=_("A new enterprise")
+        )
+        self.helper = helper(
+            Panel(
+                _("Enterprise and product"),
+                grid(
+                    self.extra("enterprise", known),
+                    self.extra("enterprise_name", TextField(_("Name of the new enterprise"), max_length=1000)),
+                ),
+                grid(
+                    self.extra("product", TextField(_("Product name"), required=True, max_length=1000)),
+                    self.extra("model", TextField(_("Model or specification"), max_length=1000)),
+                ),
+            ),
+            Panel(
+                _("Product rule"),
+                Div(
+                    self.add("rule", select(_("Standard"), options, required=True, widget=forms.RadioSelect)),
+                    css_class="choice-cards",
+                ),
+                hint=_("It decides the tables, the checks and the report, and cannot be changed later."),
+            ),
+            self.scope_panel(unit_hint=_("If blank, the rule's usual unit.")),
+        )
+
+    def merge(self) -> Document:
+        document = super().merge()
+        if unit := get_rule(document["rule"]).unit:
+            document["functional_unit"].setdefault("unit", unit)
+        known, name = self.cleaned_data["enterprise"], self.cleaned_data["enterprise_name"]
+        if bool(known) == bool(name):
+            self.add_error("enterprise_name", _("Either choose an enterprise or name a new one."))
+        return document
+
+
+class ScopeForm(_ScopeForm):
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
+        super().__init__(data, scope_document(study) | {"boundary": study.stages})
+        stages = choices({key: stage.name for key, stage in study.product_rule.stages.items()})
+        boundary = forms.MultipleChoiceField(
+            label=_("System boundary"), choices=stages, widget=forms.CheckboxSelectMultiple
+        )
+        verifiers = forms.ModelMultipleChoiceField(
+            User.objects.filter(firm=study.product.enterprise.firm_id, role=Role.VERIFIER),
+            label=_("Verifiers who may read it"),
+            required=False,
+            initial=study.verifiers.all(),
+            widget=forms.CheckboxSelectMultiple,
+            help_text=_("Verifiers' accounts are added under People."),
+        )
+        label = TextField(
+            _("Label"), max_length=200, initial=study.label, help_text=_("Tells apart several studies of one product.")
+        )
+        self.helper = helper(
+            self.scope_panel(InlineCheckboxes(self.add("boundary", boundary))),
+            Panel(
+                _("Label and access"), self.extra("label", label), InlineCheckboxes(self.extra("verifiers", verifiers))
+            ),
+        )
+
+
+class ProductForm(forms.ModelForm):
+    helper = helper()
+    name = TextField(gettext_lazy("Product name"), required=True, max_length=1000)
+    model = TextField(gettext_lazy("Model or specification"), max_length=1000)
+
+    class Meta:
+        model = Product
+        fields = ["name", "model"]
+
+    def clean(self) -> None:
+        others = self.instance.enterprise.products.exclude(pk=self.instance.pk)
+        if not self.errors and others.filter(**self.cleaned_data).exists():
+            self.add_error("name", _("The enterprise already has this product."))
+
+
+class CopyForm(forms.Form):
+    helper = helper()
+    label = TextField(
+        gettext_lazy("Label"),
+        required=True,
+        max_length=200,
+        help_text=gettext_lazy("What you want to try, such as “solar power”."),
+    )
+
+
+class ImportForm(forms.Form):
+    helper = helper()
+    file = forms.FileField(
+        label=gettext_lazy("Study file"),
+        help_text=gettext_lazy(
+            "A JSON file exported from cfpweb. Its enterprise and product are found by name, or created."
+        ),
+        widget=forms.FileInput({"accept": ".json,application/json"}),
+    )
+
+    def study(self) -> engine.Study:
+        return engine.read_study(self.cleaned_data["file"].read(MAX_BYTES + 1))

@@ -1,0 +1,214 @@
+"""A study in the database. Columns are named as the study file's keys, and nested parts are kept as its JSON."""
+
+from functools import cached_property
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+
+from cfpweb.accounts.models import Enterprise, Role, User
+from cfpweb.engine import rules
+from cfpweb.engine.numbers import plain
+from cfpweb.engine.vocabulary import FLOW_KEYS, flow_name
+
+
+class Product(models.Model):
+    enterprise = models.ForeignKey(Enterprise, models.PROTECT, related_name="products")
+    name = models.TextField()
+    model = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["name", "model"]
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.model}".strip()
+
+
+class StudyQuerySet(models.QuerySet["Study"]):
+    def restrict(self, user: User) -> Self:
+        """The studies that this user may see at all."""
+        own = self.filter(product__enterprise__firm=user.firm_id)
+        if user.role == Role.CLERK:
+            return own.filter(product__enterprise=user.enterprise_id)
+        return own if user.can_manage else own.filter(verifiers=user)
+
+
+class Study(models.Model):
+    product = models.ForeignKey(Product, models.PROTECT, related_name="studies")
+    rule = models.CharField(max_length=200)
+    label = models.CharField(max_length=200, blank=True)  # Tells apart the studies of one product and period.
+    is_variant = models.BooleanField(default=False)  # A what-if copy, which is no record of what happened.
+    functional_unit = models.JSONField()
+    period_start = models.DateField()
+    period_end = models.DateField()
+    new_product = models.BooleanField(default=False)
+    assessment_year = models.PositiveSmallIntegerField()
+    boundary = models.JSONField(null=True, blank=True)
+    descriptions = models.JSONField(default=dict, blank=True)  # By group; the names are the product's own.
+    photo = models.TextField(blank=True)
+    justifications = models.JSONField(default=list, blank=True)
+    interpretation = models.JSONField(default=dict, blank=True)
+    verifiers = models.ManyToManyField(User, blank=True, related_name="verified_studies")
+
+    revision = models.PositiveIntegerField(default=1)  # Every edit raises it.
+    edited_at = models.DateTimeField(auto_now_add=True)
+    # The latest result in brief, for lists.
+    result_revision = models.PositiveIntegerField(null=True, blank=True)
+    total = models.FloatField(null=True, blank=True)
+    quality = models.FloatField(null=True, blank=True)
+    open_findings = models.PositiveIntegerField(default=0)
+
+    objects = StudyQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-edited_at", "-pk"]
+
+    def __str__(self) -> str:
+        return " · ".join(filter(None, [str(self.product), self.years, self.label]))
+
+    def get_absolute_url(self) -> str:
+        return reverse("study", args=[self.pk])
+
+    @cached_property
+    def product_rule(self) -> rules.Rule:
+        return rules.get_rule(self.rule)
+
+    @property
+    def years(self) -> str:
+        return "–".join(dict.fromkeys([str(self.period_start.year), str(self.period_end.year)]))
+
+    @property
+    def unit_text(self) -> str:
+        return f"{plain(self.functional_unit['amount'])} {self.functional_unit['unit']}"
+
+    @property
+    def stages(self) -> list[str]:
+        return self.boundary or self.product_rule.default_boundary
+
+    @property
+    def is_current(self) -> bool:
+        return self.result_revision == self.revision
+
+
+class Sheet(models.Model):
+    """The header of one of the rule's data-collection tables."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="sheets")
+    key = models.CharField(max_length=200)
+    prepared_by = models.TextField(blank=True)
+    prepared_on = models.DateField(null=True, blank=True)
+    period = models.JSONField(null=True, blank=True)  # The study's, if null.
+    default_quality = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["study", "key"], name="one_sheet_for_a_table")]
+
+    def __str__(self) -> str:
+        return self.key
+
+    def get_absolute_url(self) -> str:
+        return reverse("table", args=[self.study_id, self.key])
+
+    @property
+    def table(self) -> rules.Table:
+        return self.study.product_rule.tables_by_key[self.key]
+
+
+class UnitProcess(models.Model):
+    class Use(models.TextChoices):
+        UNIT = "unit"  # Its demand is the functional unit, whatever that is changed to.
+        LINKED = "linked"
+        STATED = "stated"
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="processes")
+    sheet = models.ForeignKey(Sheet, models.CASCADE, related_name="processes")
+    key = models.CharField(max_length=200)
+    name = models.TextField()
+    stage = models.CharField(max_length=200)
+    description = models.TextField(blank=True)
+    preset = models.BooleanField(default=False)  # It came with its table, and is no part of the study until used.
+    totals = models.BooleanField(default=False)  # Its lines are totals for the output, not per functional unit.
+    output = models.JSONField(default=dict, blank=True)  # May still lack its amount.
+    use = models.CharField(max_length=20, choices=Use, default=Use.UNIT)
+    demand = models.JSONField(null=True, blank=True)
+    allocation = models.JSONField(null=True, blank=True)
+    excluded = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["study", "key"], name="process_id_is_unique")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return f"{self.sheet.get_absolute_url()}#process-{self.pk}"
+
+    @property
+    def lacks_output(self) -> bool:
+        return self.totals and not {"amount", "unit"} <= self.output.keys()
+
+
+class Line(models.Model):
+    study = models.ForeignKey(Study, models.CASCADE, related_name="lines")
+    process = models.ForeignKey(UnitProcess, models.CASCADE, related_name="lines")
+    key = models.CharField(max_length=200)
+    kind = models.CharField(max_length=20)
+    name = models.TextField()
+    role = models.CharField(max_length=20, blank=True)
+    amount = models.FloatField(null=True, blank=True)
+    unit = models.CharField(max_length=40, blank=True)
+    usage = models.JSONField(null=True, blank=True)
+    conversion = models.JSONField(null=True, blank=True)
+    factor = models.JSONField(default=list, blank=True)
+    supplier = models.ForeignKey(UnitProcess, models.RESTRICT, null=True, blank=True, related_name="drawn_by")
+    transport = models.JSONField(default=list, blank=True)
+    mix = models.JSONField(default=list, blank=True)
+    route = models.JSONField(null=True, blank=True)
+    gas = models.CharField(max_length=200, blank=True)
+    medium = models.CharField(max_length=20, blank=True)
+    origin = models.CharField(max_length=20, blank=True)
+    treatment = models.CharField(max_length=20, blank=True)
+    recycling = models.JSONField(null=True, blank=True)
+    carbon_fraction = models.FloatField(null=True, blank=True)
+    retained = models.FloatField(null=True, blank=True)
+    stage = models.CharField(max_length=200, blank=True)
+    excluded = models.TextField(blank=True)
+    toxic = models.BooleanField(default=False)
+    quality = models.JSONField(default=dict, null=True, blank=True)  # Over its table's default; null if unstated.
+    category = models.CharField(max_length=200, blank=True)
+    group = models.TextField(blank=True)
+    place = models.TextField(blank=True)
+    note = models.TextField(blank=True)
+    filled = models.BooleanField(default=False)
+    spread = models.FloatField(null=True, blank=True)
+    previous = models.JSONField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["study", "key"], name="line_id_is_unique")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return f"{self.process.sheet.get_absolute_url()}#line-{self.pk}"
+
+    @property
+    def flow(self) -> str:
+        return flow_name(self.kind, getattr(self, FLOW_KEYS.get(self.kind, ""), None))
+
+
+class StudyFactor(models.Model):
+    """A study's own copy of a factor, which no change to the library touches."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="factors")
+    key = models.CharField(max_length=200)
+    data = models.JSONField()
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["study", "key"], name="factor_key_is_unique")]
+
+    def __str__(self) -> str:
+        return str(self.data["name"])

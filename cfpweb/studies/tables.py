@@ -1,0 +1,145 @@
+"""A data-collection table as the page shows it."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from urllib.parse import urlencode
+
+from django.db.models import Count
+from django.http import QueryDict
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from cfpweb.engine import rules
+from cfpweb.engine.layout import OTHER, section_of, sections_of
+from cfpweb.language import local
+from cfpweb.reports.cells import cell
+from cfpweb.reports.content import measure, quality_text
+from cfpweb.studies.factors import parsed_line
+from cfpweb.studies.forms.process import OutputForm
+from cfpweb.studies.forms.row import RowForm, new_line
+from cfpweb.studies.models import Line, Sheet, Study, UnitProcess
+
+
+@dataclass
+class SavedRow:
+    line: Line
+    cells: list[tuple[str, str, str]]  # Column, its title, and the text.
+    tags: list[str]
+
+
+@dataclass
+class OpenRow:
+    form: RowForm
+    action: str
+    suggested: bool = False
+
+
+@dataclass
+class SectionView:
+    section: rules.Section
+    number: int
+    saved: list[SavedRow]
+    open: list[OpenRow]
+    add_url: str
+
+    @property
+    def is_other(self) -> bool:
+        return self.section is OTHER
+
+
+def saved_row(line: Line) -> SavedRow:
+    parsed, rule = parsed_line(line), line.study.product_rule
+    section = section_of(line.process.sheet.table, line.flow)
+    stage = line.stage or line.process.stage
+    tags = [
+        _("From: %(name)s") % {"name": line.supplier.name} if line.supplier else "",
+        f"1 {parsed.quantity[1]} = {measure(**line.conversion)}" if line.conversion else "",
+        "{power_kw:g} kW × {hours_per_year:g} h/a × {years:g} a".format(**line.usage) if line.usage else "",
+        " / ".join(entry.name for entry in parsed.mix),
+        line.gas if "gas" not in section.columns else "",
+        _("Transport: %(km)s km") % {"km": km}
+        if (km := cell(parsed, "distance", rule)) and "distance" not in section.columns
+        else "",
+        quality_text(parsed.quality) if line.quality != {} else "",
+        _("Toxic or hazardous") * line.toxic,
+        _("Excluded: %(reason)s") % {"reason": line.excluded} if line.excluded else "",
+        _("Outside the boundary") * (stage not in line.study.stages and line.process.stage in line.study.stages),
+        line.note,
+    ]
+    cells = [(str(key), local(title), cell(parsed, key, rule)) for key, title in section.columns.items()]
+    return SavedRow(line, cells, list(filter(None, tags)))
+
+
+def add_url(process: UnitProcess, section: rules.Section, suggestion: int | None = None) -> str:
+    query = {"section": section.key} | ({} if suggestion is None else {"suggestion": str(suggestion)})
+    return f"{reverse('add_row', args=[process.study_id, process.pk])}?{urlencode(query)}"
+
+
+def open_row(
+    process: UnitProcess,
+    section: rules.Section,
+    position: int | None,
+    others: list[UnitProcess],
+    data: QueryDict | None = None,
+) -> OpenRow:
+    """A blank row, or the suggested one at this position."""
+    suggestion = None if position is None else section.rows[position]
+    form = RowForm(data, new_line(process, section, suggestion, others), section, others, suggestion)
+    return OpenRow(form, add_url(process, section, position), suggestion is not None)
+
+
+def _section(
+    process: UnitProcess, number: int, section: rules.Section, lines: list[Line], others: list[UnitProcess] | None
+) -> SectionView:
+    view = SectionView(section, number, [saved_row(line) for line in lines], [], add_url(process, section))
+    if others is None or section is OTHER:
+        return view
+    names = {line.name for line in lines}
+    if process.preset:
+        waiting = [n for n, row in enumerate(section.rows) if not names & {row.name.zh, row.name.en}]
+        view.open = [open_row(process, section, n, others) for n in waiting]
+        if not lines and not view.open:
+            view.open = [open_row(process, section, None, others)]
+    return view
+
+
+def study_processes(study: Study) -> list[UnitProcess]:
+    processes = list(study.processes.select_related("sheet"))
+    for process in processes:
+        process.sheet.study = study
+    return processes
+
+
+def process_views(sheet: Sheet, *, editable: bool) -> list[tuple[UnitProcess, OutputForm, list[SectionView]]]:
+    processes = study_processes(sheet.study)
+    own = {process.pk: process for process in processes if process.sheet_id == sheet.pk}
+    lines = defaultdict(list)
+    for line in sheet.study.lines.filter(process__sheet=sheet).select_related("supplier"):
+        line.process = own[line.process_id]
+        lines[line.process_id].append(line)
+    first = 2 if sheet.table.output else 1  # After 产品产出, where the standard has it.
+    return [
+        (
+            process,
+            OutputForm(None, process),
+            [
+                _section(process, number, section, found, processes if editable else None)
+                for number, (section, found) in enumerate(sections_of(sheet.table, lines[pk]), first)
+            ],
+        )
+        for pk, process in own.items()
+    ]
+
+
+@dataclass
+class TableState:
+    table: rules.Table
+    rows: int
+    inside: bool
+
+
+def table_states(study: Study) -> list[TableState]:
+    counts = dict(study.sheets.values_list("key").annotate(Count("processes__lines")))
+    return [
+        TableState(table, counts.get(table.key, 0), table.stage in study.stages) for table in study.product_rule.tables
+    ]

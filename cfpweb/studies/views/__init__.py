@@ -1,0 +1,1 @@
+"""Every view starts from a look-up in `studies.access`."""

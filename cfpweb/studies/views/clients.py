@@ -1,0 +1,63 @@
+"""Enterprises and their products."""
+
+from django.db import transaction
+from django.db.models import Count, Prefetch
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from cfpweb.accounts.forms import EnterpriseForm
+from cfpweb.accounts.models import Enterprise, Request
+from cfpweb.studies.access import require
+from cfpweb.studies.forms.study import ProductForm
+from cfpweb.studies.models import Product, Study
+from cfpweb.studies.services import touch
+from cfpweb.web.http import form_page, posted
+
+
+def _enterprise(request: Request, enterprise_id: int) -> Enterprise:
+    return get_object_or_404(Enterprise.objects.restrict(request.user), pk=enterprise_id)
+
+
+def enterprises(request: Request) -> HttpResponse:
+    require(request, "manage")
+    counts = {
+        f"{name}_count": Count(path, distinct=True)
+        for name, path in (("product", "products"), ("study", "products__studies"), ("clerk", "clerks"))
+    }
+    found = Enterprise.objects.restrict(request.user).annotate(**counts).order_by("name")
+    return render(request, "studies/enterprises.html", {"enterprises": found})
+
+
+def enterprise(request: Request, enterprise_id: int) -> HttpResponse:
+    found = _enterprise(request, enterprise_id)
+    studies = Prefetch("studies", Study.objects.defer("photo"))
+    return render(
+        request, "studies/enterprise.html", {"enterprise": found, "products": found.products.prefetch_related(studies)}
+    )
+
+
+def edit_enterprise(request: Request, enterprise_id: int | None = None) -> HttpResponse:
+    found = Enterprise(firm=request.user.firm) if enterprise_id is None else _enterprise(request, enterprise_id)
+    require(request, "manage")
+    form = EnterpriseForm(posted(request), instance=found)
+    if form.is_valid():
+        with transaction.atomic():
+            form.save()
+            if form.has_changed():  # Its reports print the name.
+                touch(Study.objects.filter(product__enterprise=found))
+        return redirect("enterprise", found.pk)
+    return form_page(request, form, _("Rename the enterprise") if enterprise_id else _("New enterprise"))
+
+
+def edit_product(request: Request, enterprise_id: int, product_id: int | None = None) -> HttpResponse:
+    owner = _enterprise(request, enterprise_id)
+    product = Product(enterprise=owner) if product_id is None else get_object_or_404(owner.products, pk=product_id)
+    form = ProductForm(posted(request), instance=product)
+    if form.is_valid():
+        with transaction.atomic():
+            form.save()
+            if form.has_changed():
+                touch(product.studies.all())
+        return redirect("enterprise", owner.pk)
+    return form_page(request, form, _("Rename the product") if product_id else _("New product"))

@@ -1,0 +1,62 @@
+"""The full pages for one line and one process."""
+
+from django.contrib import messages
+from django.db.models import RestrictedError
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from cfpweb.accounts.models import Request
+from cfpweb.language import join
+from cfpweb.studies import services
+from cfpweb.studies.access import get_line, get_process, get_study
+from cfpweb.studies.forms.editor import EditorForm
+from cfpweb.studies.forms.process import ProcessForm
+from cfpweb.studies.models import UnitProcess
+from cfpweb.web.http import form_page, posted
+
+
+def line(request: Request, study_id: int, line_id: int) -> HttpResponse:
+    found = get_line(request, study_id, line_id, "enter")
+    form = EditorForm(posted(request), found, consultant=request.user.can_manage)
+    if form.is_valid():
+        services.save_line(form.filled_line())
+        return redirect(found)
+    return form_page(request, form, found.name, study=found.study, back=found.get_absolute_url(), panels=True)
+
+
+def _process_page(request: Request, process: UnitProcess, title: str) -> HttpResponse:
+    form = ProcessForm(posted(request), process)
+    if form.is_valid():
+        services.save_part(process := form.filled_process())
+        return redirect(process)
+    delete = reverse("delete_process", args=[process.study_id, process.pk]) if process.pk else ""
+    back = process.sheet.get_absolute_url()
+    question = _("Delete this process and all its rows?")
+    return form_page(
+        request, form, title, study=process.study, back=back, panels=True, delete=delete, question=question
+    )
+
+
+def add_process(request: Request, study_id: int, key: str) -> HttpResponse:
+    process = services.new_process(get_object_or_404(get_study(request, study_id, "manage").sheets, key=key))
+    process.name = ""
+    return _process_page(request, process, _("Add a unit process"))
+
+
+def process(request: Request, study_id: int, process_id: int) -> HttpResponse:
+    found = get_process(request, study_id, process_id, "manage")
+    return _process_page(request, found, found.name)
+
+
+@require_POST
+def delete_process(request: Request, study_id: int, process_id: int) -> HttpResponse:
+    found = get_process(request, study_id, process_id, "manage")
+    try:
+        services.delete_part(found)
+    except RestrictedError as error:
+        names = join(sorted(map(str, error.restricted_objects)))
+        messages.error(request, _("It was not deleted, since these rows draw on it: %(names)s.") % {"names": names})
+    return redirect(found.sheet)

@@ -1,0 +1,38 @@
+"""Small helpers for views."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render
+from django.utils.http import content_disposition_header
+from django_htmx.http import trigger_client_event
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """`request.POST or None` would take a form with every box cleared for a GET."""
+    return request.POST if request.method == "POST" else None
+
+
+def form_page(request: HttpRequest, form: Any, title: Any, **context: Any) -> HttpResponse:
+    base = "studies/base.html" if "study" in context else "base.html"
+    return render(request, "form.html", {"form": form, "title": title, "base": base, **context})
+
+
+def download(data: bytes, content_type: str, stem: str, extension: str) -> HttpResponse:
+    name = "".join(char if char.isalnum() or char in " -_.（）()" else "_" for char in stem)[:80].strip(" .")
+    disposition = content_disposition_header(True, f"{name or 'study'}.{extension}")
+    return HttpResponse(data, content_type=content_type, headers={"Content-Disposition": disposition})
+
+
+def query(request: HttpRequest, name: str) -> str:
+    return request.GET.get(name, "").replace("\0", "")  # PostgreSQL refuses NUL.
+
+
+def number(request: HttpRequest, name: str) -> int | None:
+    text = request.GET.get(name, "")
+    return int(text) if text.isdecimal() and len(text) < 16 else None
+
+
+def edited(response: HttpResponse) -> HttpResponse:
+    """Tells the page that its result is now out of date."""
+    return trigger_client_event(response, "edited")

@@ -1,0 +1,48 @@
+# Set POSTGRES_PASSWORD (letters and digits) in the environment or in .env, then: docker compose up
+x-cfpweb: &cfpweb
+  build: .
+  init: true
+  restart: unless-stopped
+  environment:
+    DATABASE_URL: postgres://cfpweb:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}@postgres/cfpweb
+    REDIS_URL: redis://redis/0
+    CFPWEB_ALLOWED_HOSTS: ${CFPWEB_ALLOWED_HOSTS:-}
+    CFPWEB_HTTPS: ${CFPWEB_HTTPS:-0}
+  volumes: [data:/data]
+
+services:
+  web:
+    <<: *cfpweb
+    ports: ["127.0.0.1:8000:8000"]
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://localhost:8000/login/')"]
+      interval: 10s
+      start_period: 60s
+    depends_on:
+      postgres: {condition: service_healthy}
+      redis: {condition: service_healthy}
+  worker:
+    <<: *cfpweb
+    command: [cfpweb, worker]
+    depends_on:
+      web: {condition: service_healthy} # It has migrated the database by then.
+  postgres:
+    image: postgres:15
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: cfpweb
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+    volumes: [postgres:/var/lib/postgresql/data]
+    healthcheck:
+      test: [CMD, pg_isready, -h, localhost, -U, cfpweb]
+      interval: 5s
+  redis:
+    image: redis:7
+    restart: unless-stopped
+    healthcheck:
+      test: [CMD, redis-cli, ping]
+      interval: 5s
+
+volumes:
+  data:
+  postgres:

@@ -1,0 +1,73 @@
+// What every page needs: nothing typed is lost, and fields show only when they apply.
+
+document.addEventListener("input", ({ target }) => target.closest("form[data-guard]")?.setAttribute("data-dirty", ""));
+
+// A form that is sent as a whole page is no longer at risk. htmx forms are replaced by their answer.
+document.addEventListener("submit", ({ target, defaultPrevented }) => {
+  if (!defaultPrevented) target.removeAttribute("data-dirty");
+});
+
+addEventListener("beforeunload", (event) => {
+  if (document.querySelector("[data-dirty]")) event.preventDefault();
+});
+
+// Leaving a row saves it. A click that would leave the page waits for that, in case the row is refused.
+document.addEventListener(
+  "click",
+  (event) => {
+    const way = event.target.closest("a[href], form[method=post] button");
+    const saving = () => document.querySelector("[data-guard].htmx-request");
+    if (!way || !saving()) return;
+    event.preventDefault();
+    const timer = setInterval(() => {
+      if (saving()) return;
+      clearInterval(timer);
+      const refused = document.querySelector("[data-dirty] .is-invalid");
+      if (refused) refused.focus();
+      else (way.isConnected ? way : document.getElementById(way.id))?.click();
+    }, 50);
+  },
+  true,
+);
+
+document.addEventListener("calculated", () => {
+  if (!document.querySelector("[data-dirty]")) location.reload();
+});
+
+document.addEventListener("click", (event) => {
+  const question = event.target.closest("[data-confirm]")?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+
+  const spare = event.target.closest("[data-reveal]")?.parentElement.querySelector(":scope > .spare");
+  spare?.classList.remove("spare");
+  spare?.querySelector("input, select").focus();
+});
+
+// Logging in again in another tab changes the token, so the page's own copy may be old.
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  detail.headers["X-CSRFToken"] = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
+});
+
+document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  const trouble = document.getElementById("trouble");
+  if (detail.successful && detail.requestConfig.verb === "post") trouble.hidden = true;
+});
+
+for (const failure of ["htmx:responseError", "htmx:sendError"]) {
+  document.addEventListener(failure, ({ detail }) => {
+    const trouble = document.getElementById("trouble");
+    trouble.textContent = trouble.dataset[detail.xhr.status] ?? trouble.dataset.other;
+    trouble.hidden = false;
+  });
+}
+
+function showFieldsOfKind(form) {
+  const flow = form.querySelector("[name=flow]")?.value ?? form.dataset.flow ?? "";
+  for (const group of form.querySelectorAll("[data-kinds]")) {
+    const applies = group.dataset.kinds.split(" ").includes(flow.split(":")[0]);
+    group.hidden = !applies && !group.querySelector(".is-invalid");
+  }
+}
+
+document.addEventListener("change", ({ target }) => target.name === "flow" && showFieldsOfKind(target.form));
+htmx.onLoad((root) => (root.matches("form") ? [root] : root.querySelectorAll("form")).forEach(showFieldsOfKind));

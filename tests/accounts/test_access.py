@@ -1,0 +1,122 @@
+"""Walks every route as every role and as an outsider. A new route fails here until it is listed."""
+
+import pytest
+from django.db import transaction
+from django.test import Client
+
+from cfpweb.accounts.models import Firm
+from tests.routes import addresses, routes
+from tests.samples import case, everything
+from tests.visitor import text, tree
+
+EVERYONE = {"admin", "consultant", "clerk", "verifier"}
+MANAGE = {"admin", "consultant"}
+ENTER, REVIEW = MANAGE | {"clerk"}, MANAGE | {"verifier"}
+PUBLIC = {"login", "setup", "set_language"}
+# Who may read, and who may write.
+ALLOWED = {
+    name: who
+    for names, who in [
+        ("home password logout study find table row", (EVERYONE, EVERYONE)),
+        ("description", (EVERYONE, ENTER)),
+        ("header output add_row edit_row delete_row line", (ENTER, ENTER)),
+        ("export factors status results results_page chart compare report file", (REVIEW, REVIEW)),
+        ("findings interpretation", (REVIEW, MANAGE)),
+        ("add_consultant", ({"admin"}, {"admin"})),
+        ("people add_verifier add_clerk enterprises add_enterprise enterprise edit_enterprise", (MANAGE, MANAGE)),
+        ("add_product edit_product add_study import scope copy_study delete_study calculate", (MANAGE, MANAGE)),
+        (
+            "add_process process delete_process pick unpick add_factor_to add_factor factor delete_factor",
+            (MANAGE, MANAGE),
+        ),
+    ]
+    for name in names.split()
+}
+# A POST that gets past the permission check, where an empty one is a 404.
+POSTS = {
+    "pick": {"use": "study:two"},
+    "report": {"format": "xlsx", "language": "en"},
+    "findings": {"code": "empty-stage", "subject": "use"},
+    "interpretation": {"topic": "issues"},
+}
+MARKUP = "<b id='planted'>{{ 7|add:7 }}\"</b>"
+
+
+@pytest.fixture
+def study(stored, consultant):
+    study = stored(everything(MARKUP))
+    consultant.calculate(study)
+    consultant.post(f"/studies/{study.pk}/report/", POSTS["report"])
+    return study
+
+
+def answers(person, study):
+    """Each route's status for a GET and a POST, none of which is kept."""
+    for name, url in addresses(study).items():
+        for method in ("get", "post") if name not in PUBLIC | {"logout"} else ():
+            with transaction.atomic():
+                response = getattr(person.client, method)(url, POSTS.get(name) if method == "post" else None)
+                transaction.set_rollback(True)
+            if response.status_code != 405:
+                yield name, method, response
+
+
+def test_every_route_is_listed():
+    assert {name for name, _ in routes()} == set(ALLOWED) | PUBLIC
+
+
+def test_login_is_required(study):
+    for name, url in addresses(study).items():
+        if name not in PUBLIC:
+            assert Client().get(url).url.startswith("/login/?next="), name
+            assert Client().post(url, headers={"HX-Request": "true"}).status_code == 401, name
+
+
+@pytest.mark.parametrize("role", sorted(EVERYONE))
+def test_each_role_may_do_its_own_work_and_text_stays_text(role, visitor, study):
+    person = visitor(role, enterprise=study.product.enterprise if role == "clerk" else None)
+    study.verifiers.set([person.user] if role == "verifier" else [])
+    for name, method, response in answers(person, study):
+        allowed = role in ALLOWED[name][method == "post"]
+        assert response.status_code in ((200, 204, 302) if allowed else (403, 404)), (name, method)
+        if "html" in response.get("Content-Type", "") and response.content.strip():
+            assert not tree(response).xpath("//*[@id='planted']"), name
+            assert ">14" not in text(response), name
+
+
+@pytest.mark.parametrize(
+    "who", ["other firm's admin", "other firm's consultant", "competitor's clerk", "other verifier"]
+)
+def test_an_outsider_finds_nothing(who, visitor, study, stored):
+    role = who.split()[-1]
+    firm = Firm.objects.create(name="Another firm") if "firm" in who else study.product.enterprise.firm
+    own = stored(case("pu-leather"), firm)
+    outsider = visitor(role, firm, own.product.enterprise if role == "clerk" else None)
+    parameters = dict(routes())
+    for name, method, response in answers(outsider, study):
+        assert response.status_code == 404 or not parameters[name], (name, method)
+        assert b"planted" not in response.content, (name, method)
+
+
+def test_a_part_of_another_study_is_not_reached_through_ones_own(visitor, study, stored):
+    firm = Firm.objects.create(name="Another firm")
+    own, outsider = stored(everything(), firm), visitor("admin", firm)
+    for name, url in addresses(study).items():
+        if {"study_id"} < {key for key in dict(routes())[name] if key.endswith("_id")}:
+            url = url.replace(f"/studies/{study.pk}/", f"/studies/{own.pk}/")
+            assert outsider.client.post(url).status_code == 404, name
+    assert outsider.get(f"/studies/{own.pk}/compare/", **{"with": study.pk}).status_code == 404
+    assert b"planted" not in outsider.get("/studies/new/", product=study.product_id).content
+    taken = outsider.post(
+        "/studies/new/", {"enterprise": study.product.enterprise_id, "product": "x", "rule": "general"}
+    )
+    assert "enterprise" in taken.context["form"].errors
+
+
+def test_a_clerk_cannot_exclude_a_row_or_write_the_verification(visitor, study):
+    clerk, line = visitor("clerk", enterprise=study.product.enterprise), study.lines.get(key="made")
+    typed = {"name": "made", "flow": "emission", "amount": "7", "unit": "kg", "excluded": "because"}
+    clerk.post(f"/studies/{study.pk}/lines/{line.pk}/", typed)
+    line.refresh_from_db()
+    assert (line.amount, line.excluded) == (7, "")
+    assert clerk.post(f"/studies/{study.pk}/descriptions/verification/").status_code == 403

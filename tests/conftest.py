@@ -1,0 +1,50 @@
+import pytest
+from django.utils import translation
+
+from cfpweb.accounts.models import Firm, User
+from cfpweb.engine import parse_study
+from cfpweb.studies.importing import import_study
+from tests.visitor import Visitor
+
+
+@pytest.fixture(autouse=True)
+def in_english():
+    with translation.override("en"):
+        yield
+
+
+@pytest.fixture
+def firm(db):
+    return Firm.objects.create(name="Our firm")
+
+
+@pytest.fixture
+def visitor(firm, django_capture_on_commit_callbacks):
+    def log_in(role, firm=firm, enterprise=None):
+        user = User.objects.create_user(f"{role}-{User.objects.count()}", firm=firm, role=role, enterprise=enterprise)
+        return Visitor(user, django_capture_on_commit_callbacks)
+
+    return log_in
+
+
+@pytest.fixture
+def consultant(visitor):
+    return visitor("consultant")
+
+
+@pytest.fixture
+def stored(firm):
+    return lambda data, firm=firm: import_study(firm, parse_study(data))
+
+
+@pytest.fixture
+def start(consultant, firm):
+    """Starts a study as a consultant does."""
+
+    def new_study(rule, unit=""):
+        typed = {"enterprise_name": "Plant", "product": "Thing", "rule": rule, "functional_unit.unit": unit}
+        period = {"period.start": "2025-01-01", "period.end": "2025-12-31", "assessment_year": "2026"}
+        page = consultant.submit(consultant.get("/studies/new/"), typed | period)
+        return page.context["study"]
+
+    return new_study
