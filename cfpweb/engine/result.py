@@ -1,4 +1,7 @@
-"""The result. Footprints are kg CO2e per functional unit; shares are of the total, and null if it is zero."""
+"""The result. Footprints are kg CO2e per functional unit; shares are of the total, and null if it is zero.
+
+Results are stored, so a field added later needs a default.
+"""
 
 from typing import Literal
 

@@ -37,7 +37,7 @@ def _axes(canvas: Canvas, height: float, left: float, unit: str) -> Axes:
 def _rows(canvas: Canvas, labels: list[str], unit: str, width: int) -> Axes:
     labels = [fit(label, width, 2) for label in labels]
     longest = max(text_width(part) for label in labels for part in label.split("\n"))
-    axes = _axes(canvas, 0.33 * len(labels) + 0.1, longest * _HALF_EM + 0.2, unit)
+    axes = _axes(canvas, 0.29 * len(labels) + 0.1, longest * _HALF_EM + 0.2, unit)
     axes.set_yticks(range(len(labels)), labels, fontsize=8, linespacing=1.2)
     axes.set_ylim(len(labels) - 0.4, -0.6)
     axes.grid(axis="x")

@@ -47,14 +47,17 @@ class _Writer:
             ("Heading 2", 12, drawing.ACCENT, 6),
             ("TOC Heading", 15, drawing.ACCENT, 8),
             ("Caption", 9.5, drawing.INK, 4),
+            ("Cover", 12, drawing.INK, 14),
             ("Note", 9, drawing.MUTED, 6),
-            ("Table Text", 8.5, drawing.INK, 1),
-            ("Table Figure", 8.5, drawing.INK, 1),
+            ("Table Text", 8.5, drawing.INK, 2),
+            ("Table Figure", 8.5, drawing.INK, 2),
             ("toc 1", 10.5, drawing.INK, 2),
             ("toc 2", 10, drawing.MUTED, 1),
         ]:
             self.styles[name] = self.style(name, size, colour, after)
         self.styles["Table Figure"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+        for name in ("Table Text", "Table Figure"):
+            self.styles[name].paragraph_format.space_before = Pt(2)
         self.styles["Caption"].paragraph_format.alignment = CENTRE
         self.styles["toc 2"].paragraph_format.left_indent = Cm(0.7)
         for name in ("toc 1", "toc 2"):
@@ -94,7 +97,9 @@ class _Writer:
         report = self.report
         self.text(report.title, "Title").paragraph_format.space_before = Pt(130)
         self.text(report.standard, "Subtitle")
-        self.table(blocks.facts(report.cover))
+        for label, value in report.cover:
+            line = self.text(f"{label}\t{value}", "Cover")
+            line.paragraph_format.left_indent, line.paragraph_format.first_line_indent = Cm(4.5), Cm(-4.5)
         if report.seal:
             self.text(_("(Seal)"), "Note").alignment = WD_ALIGN_PARAGRAPH.RIGHT
         if report.draft:
@@ -103,7 +108,7 @@ class _Writer:
         self.table(blocks.facts([(label, f"{figure} {unit}") for label, figure, unit in report.headline]))
         for block in report.summary:
             self.block(block)
-        self.text(_("Contents"), "TOC Heading")
+        self.text(_("Contents"), "TOC Heading").paragraph_format.page_break_before = True
         for n, heading in enumerate(report.contents):
             entry = self.text("", f"toc {min(heading.level, 2)}")
             if n == 0:
@@ -120,6 +125,10 @@ class _Writer:
             self.text(f"{table.number}\u2002{table.caption}", "Caption").paragraph_format.keep_with_next = True
         grid = self.file.add_table(0, len(table.columns), "Table Grid")
         grid.autofit = False
+        borders = _add(grid._tbl.tblPr, "w:tblBorders")
+        grid._tbl.tblPr.find(qn("w:tblLayout")).addprevious(borders)  # The schema fixes their order.
+        for side in ("top", "left", "bottom", "right", "insideH", "insideV"):
+            _add(borders, f"w:{side}", val="single", sz="4", color=drawing.RULE[1:])
         for column, share in zip(grid.columns, table.shares, strict=True):
             column.width = Cm(WIDTH_CM * share)
         head = [blocks.Row([table.heading], "group")] if table.heading else []

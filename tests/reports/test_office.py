@@ -55,7 +55,7 @@ def test_word_has_real_headings_tables_and_figures(name):
     assert len(file.inline_shapes) >= sum(text.startswith("Figure") for text in captions) >= 7
     assert len(file.tables) >= sum(text.startswith("Table") for text in captions) > 15
     total = f"{calculate(parse_study(demo(name))).total:.4g}"
-    assert file.tables[1].cell(0, 1).text.startswith(total)
+    assert file.tables[0].cell(0, 1).text.startswith(total)
 
 
 def test_word_marks_a_draft_and_keeps_text_as_text():

@@ -70,6 +70,14 @@ def test_contents_bookmarks_and_running_header():
     assert all("DEMO-2026-001·Productcarbonfootprintreport" in page for page in pages[1:])
 
 
+def test_transport_and_waste_tables_are_filled_from_the_rows_that_carry_their_data():
+    parsed = parse_study(demo("freshwater-pearl"))
+    blocks = build(Content(parsed, calculate(parsed))).body
+    tables = {block.heading: [row.cells for row in block.rows] for block in blocks if getattr(block, "heading", "")}
+    assert ["1龄蚌", "Truck", "35", "5,760", "kg"] in [cells[:5] for cells in tables["Transport"]]
+    assert [cells[1:4] for cells in tables["Waste treatment"]] == [["蚌壳", "31", "t"]]
+
+
 def test_open_findings_make_a_draft():
     pages = pdf_pages(render(case("pu-leather"), language="en"))
     assert "Draft,notforissue" in pages[0]

@@ -103,7 +103,7 @@ def test_an_error_stands_beside_its_field_and_keeps_what_was_typed(mask, consult
     assert cause in errors(response)[field]
     if "name" not in typed:
         shown = dict(tree(response).xpath("//form")[0].form_values())
-        assert {name: shown[name] or "" for name in typed} == typed
+        assert {name: shown.get(name) or "" for name in typed} == typed
     assert not tree(response).xpath("//*[@hidden]//*[contains(@class, 'is-invalid')]")
     assert not mask.lines.exists()
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from cfpweb.engine import rules
 from cfpweb.engine.layout import place_processes, sections_of
 from cfpweb.engine.numbers import plain, significant
-from cfpweb.engine.schema import Factor, Process, TableHeader
+from cfpweb.engine.schema import Factor, Line, Process, TableHeader
 from cfpweb.engine.vocabulary import SCOPES
 from cfpweb.language import join, local, sentences
 from cfpweb.reports.blocks import Block, Column, Paragraph, Row, Table
@@ -20,8 +20,10 @@ _WIDTHS = {
     "amount": 1.6,
     "unit": 0.9,
     "category": 1.7,
-    "flow": 1.5,
-    "quality": 3.2,
+    "flow": 2,
+    "mode": 1.6,
+    "gas": 1.7,
+    "quality": 3.3,
     "group": 1.6,
     "distance": 1.6,
 }
@@ -36,16 +38,32 @@ def _process_tables(content: Content, table: rules.Table, process: Process) -> I
     excluded = _("Excluded: %(reason)s") % {"reason": process.excluded} if process.excluded else ""
     yield Paragraph(process.name, "label")
     yield Paragraph(sentences([basis, excluded]), "before")
-    for section, lines in sections_of(table, process.lines):
-        if not lines:
-            continue
-        titles = {str(key): local(title) for key, title in section.columns.items()}
-        titles["quality"] = _("Source, type and year")
-        rows = [Row([cell(line, key, content.rule) or NOTHING for key in titles]) for line in lines]
-        for row, line in zip(rows, lines, strict=True):
-            row.cells[list(titles).index("name")] += "\n" + _("Excluded") if line.excluded else ""
-        columns = [Column(title, _WIDTHS.get(key, 1.3), key in ("amount", "distance")) for key, title in titles.items()]
-        yield Table(columns, rows, heading=local(section.title))
+    yield from (_section_table(content, *each) for each in sections_of(table, process.lines) if each[1])
+
+
+def _section_table(content: Content, section: rules.Section, lines: list[Line]) -> Table:
+    titles = {str(key): local(title) for key, title in section.columns.items()}
+    titles["quality"] = _("Source, type and year")
+    rows = [Row([cell(line, key, content.rule) or NOTHING for key in titles]) for line in lines]
+    for row, line in zip(rows, lines, strict=True):
+        row.cells[list(titles).index("name")] += "\n" + _("Excluded") if line.excluded else ""
+    columns = [Column(title, _WIDTHS.get(key, 1.3), key in ("amount", "distance")) for key, title in titles.items()]
+    return Table(columns, rows, heading=local(section.title))
+
+
+def _entered_elsewhere(content: Content, table: rules.Table, homes: dict[str, str]) -> Iterator[Table]:
+    """Fills a transport or waste table from the rows of other tables that carry its data."""
+    for section in table.sections:
+        lines = []
+        for process, line in content.study.lines():
+            stage = line.stage or process.stage
+            if section.flows == ["transport"]:
+                if line.mass_kg is not None and any((leg.stage or stage) == table.stage for _key, leg in line.legs()):
+                    lines.append(line.model_copy(update={"amount": line.mass_kg, "unit": "kg", "usage": None}))
+            elif stage == table.stage and line.flow in section.flows:
+                lines += [] if content.rule.tables_by_key[homes[process.id]].section_for(line.flow) else [line]
+        if lines:
+            yield _section_table(content, section, lines)
 
 
 def collection_tables(content: Content) -> Iterator[Block]:
@@ -65,7 +83,10 @@ def collection_tables(content: Content) -> Iterator[Block]:
         for process in processes:
             yield from _process_tables(content, table, process)
         if not processes:
-            yield Paragraph(_("This table has no rows of its own."), "note")
+            repeated = list(_entered_elsewhere(content, table, homes))
+            note = _("These rows are repeated from other tables, on those tables' basis. They count once.")
+            yield Paragraph(note, "before") if repeated else Paragraph(_("This table has no rows."), "note")
+            yield from repeated
 
 
 def _make_up(factor: Factor) -> str:

@@ -1,6 +1,6 @@
 """What the study covers: unit, boundary, processes, period, cut-off and allocation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from django.utils.translation import gettext as _
 
@@ -17,6 +17,19 @@ from cfpweb.reports.parts.identity import described
 def own_choice(content: Content, topic: str) -> str:
     chosen = topic in content.rule.own_choices
     return _("The standard sets no such rule; this is cfpweb's choice.") if chosen else ""
+
+
+def _flows(flows: Iterable[str]) -> str:
+    """Away from their column, 气体 and 焚烧 need their kind beside them."""
+    kinds = {"emission": _("Emission"), "waste": _("Waste")}
+    names = []
+    for flow in flows:
+        kind, _colon, detail = flow.partition(":")
+        name = local(FLOWS[flow])
+        if kind in kinds and detail not in ("", "wastewater"):
+            name = _("%(name)s (%(detail)s)") % {"name": kinds[kind], "detail": name.lower()}
+        names.append(name)
+    return join(dict.fromkeys(names))
 
 
 def functional_unit(content: Content) -> Iterator[Block]:
@@ -48,7 +61,7 @@ def processes(content: Content) -> Iterator[Block]:
     rows = []
     for key in content.result.processes:
         process = content.processes[key]
-        flows = join(dict.fromkeys(local(FLOWS[line.flow]) for line in process.lines))
+        flows = _flows(line.flow for line in process.lines)
         text = "\n".join(filter(None, [process.description, _("Flows: %(flows)s") % {"flows": flows or NOTHING}]))
         inside = process.stage in content.study.stages
         stage = content.stage(process.stage) + ("" if inside else "\n" + _("Outside the boundary"))
@@ -83,7 +96,9 @@ def cutoff(content: Content) -> Iterator[Block]:
             )
         )
     if rule.always_listed:
-        texts.append(_("Always listed: %(flows)s.") % {"flows": join(local(FLOWS[f]) for f in rule.always_listed)})
+        texts.append(
+            _("Always listed: %(flows)s.") % {"flows": _flows(f for f in rule.always_listed if f != "emission")}
+        )
     yield Paragraph(sentences([*texts, own_choice(content, "cutoff")]))
     yield from exclusions(content)
 
