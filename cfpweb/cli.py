@@ -34,6 +34,7 @@ def _parser() -> argparse.ArgumentParser:
         site.add_argument("--host", default="127.0.0.1", help="the address to listen on; default 127.0.0.1")
     worker = commands.add_parser("worker", help="run a Celery worker on REDIS_URL")
     worker.add_argument("--concurrency", type=int, default=2)
+    commands.add_parser("audit", help="recalculate every issued report, and list any that differ")
     commands.add_parser("manage", help="run one of Django's commands")
 
     calc = commands.add_parser("calc", help="calculate a study file")
@@ -114,6 +115,8 @@ def main(arguments: list[str] | None = None) -> int:
 
     from cfpweb import server
 
+    if options.command == "audit":
+        return server.audit()
     if options.command == "worker":
         return server.work(options.concurrency)
     return server.serve(options.host, options.port, demo=options.command == "demo")

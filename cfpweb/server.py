@@ -36,7 +36,7 @@ def _greeting(address: str, demo: bool) -> str:
         from cfpweb.demo import load_demo
 
         lines += ["", "Made-up demo data. Log in as:", f"  {'username':<12}password"]
-        lines += [f"  {name:<12}{password}" for name, password in load_demo()]
+        lines += [f"  {name:<12}{password}" for name, password in load_demo(settings.PUBLIC_URL or address)]
     elif first_start.pending():
         lines += ["", "Create the first administrator at:", f"  {address}{first_start.path()}"]
     return "\n".join([*lines, "", "Press Ctrl+C to stop."])
@@ -93,3 +93,18 @@ def work(concurrency: int) -> int:
 
     run_worker([f"--concurrency={concurrency}"])
     return 0
+
+
+def audit() -> int:
+    _start_django()
+    from cfpweb.issuing.audit import differences
+    from cfpweb.issuing.models import IssuedReport
+
+    call_command("migrate", verbosity=0, interactive=False)
+    count = differing = 0
+    for report in IssuedReport.objects.order_by("pk").iterator():
+        found = [f"{report.number}: {difference}" for difference in differences(report)]
+        count, differing = count + 1, differing + bool(found)
+        print(*found, sep="\n", end="\n" * bool(found))
+    print(f"Issued reports checked: {count}. Differing: {differing}.")
+    return int(differing > 0)

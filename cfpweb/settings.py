@@ -1,6 +1,7 @@
 """Settings come from the environment; docs/deployment.md lists the variables."""
 
 import os
+from datetime import timedelta
 
 import dj_database_url
 
@@ -26,6 +27,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
     "bootstrap",
     "crispy_forms",
     "crispy_bootstrap5",
@@ -33,6 +35,8 @@ INSTALLED_APPS = [
     "cfpweb.accounts",
     "cfpweb.studies",
     "cfpweb.jobs",
+    "cfpweb.review",
+    "cfpweb.issuing",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -46,6 +50,7 @@ MIDDLEWARE = [
     "cfpweb.web.middleware.LoginRequired",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "cfpweb.urls"
 TEMPLATES = [
@@ -100,8 +105,25 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]  # Together, since a whole plant may share one address.
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
+AXES_DISABLE_ACCESS_LOG = True
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"
+
+PUBLIC_URL = os.environ.get("CFPWEB_PUBLIC_URL", "").rstrip("/")
+EMAIL_HOST = os.environ.get("CFPWEB_SMTP_HOST", "")
+EMAIL_PORT = int(os.environ.get("CFPWEB_SMTP_PORT") or 465)
+EMAIL_USE_SSL, EMAIL_USE_TLS = EMAIL_PORT == 465, EMAIL_PORT == 587
+EMAIL_HOST_USER = os.environ.get("CFPWEB_SMTP_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("CFPWEB_SMTP_PASSWORD", "")
+DEFAULT_FROM_EMAIL = os.environ.get("CFPWEB_MAIL_FROM") or EMAIL_HOST_USER
+EMAIL_TIMEOUT = 8
 
 LANGUAGE_CODE = presentation.LANGUAGE_CODE
 LANGUAGES = presentation.LANGUAGES
@@ -120,5 +142,5 @@ LOGGING = {
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"waitress.queue": {"level": "ERROR"}},
+    "loggers": {"axes.apps": {"level": "WARNING"}, "waitress.queue": {"level": "ERROR"}},
 }

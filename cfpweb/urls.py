@@ -6,5 +6,6 @@ urlpatterns = [
     path("language/", login_not_required(set_language), name="set_language"),
     path("", include("cfpweb.accounts.urls")),
     path("", include("cfpweb.studies.urls")),
-    path("studies/<int:study_id>/", include("cfpweb.review.urls")),
+    path("", include("cfpweb.review.urls")),
+    path("", include("cfpweb.issuing.urls")),
 ]

@@ -38,6 +38,17 @@ def stored(firm):
 
 
 @pytest.fixture
+def quick_pdf(monkeypatch):
+    """For tests about what is done with an issued PDF, not about what it says."""
+    monkeypatch.setattr("cfpweb.reports.pdf.render_pdf", lambda document: f"%PDF {document.cover}".encode())
+
+
+@pytest.fixture
+def clerk_of(visitor):
+    return lambda study: visitor("clerk", enterprise=study.product.enterprise)
+
+
+@pytest.fixture
 def start(consultant, firm):
     """Starts a study as a consultant does."""
 

@@ -13,23 +13,34 @@ def routes(patterns=None, outer=()):
             yield pattern.name, parameters
 
 
-def addresses(study):
-    """For a study that has been calculated and rendered."""
+def addresses(study, issued):
+    """The first has something of every kind. The routes of an issued report lead to the second."""
     line = next(line for line in study.lines.all() if line.factor)
+    enterprise = study.product.enterprise
     values = {
         "study_id": study.pk,
-        "enterprise_id": study.product.enterprise_id,
+        "enterprise_id": enterprise.pk,
         "product_id": study.product_id,
         "process_id": line.process_id,
         "line_id": line.pk,
         "factor_id": study.factors.first().pk,
         "job_id": study.jobs.exclude(calculation=None).first().pk,
+        "event_id": study.events.get(kind="line", after__isnull=True).pk,
+        "question_id": study.questions.get().pk,
+        "evidence_id": study.evidence.get().pk,
+        "user_id": enterprise.clerks.order_by("pk").first().pk,
+        "invitation_id": enterprise.invitations.first().pk,
+        "token": issued.report.token,
         "key": line.process.sheet.key,
         "path": "factor",
         "page": "footprint",
         "group": "product",
+        "name": "pdf",
+        "form": "svg",
     }
     special = {"chart": {"job_id": study.jobs.get(calculation=None).pk, "key": "stages"}}
+    for name in ("issue", "frozen_file", "label", "correct", "withdraw", "publish", "offer"):
+        special[name] = {"study_id": issued.pk}
     queries = {"find": f"?kind=line&key={line.key}", "add_row": "?section=other"}
     return {
         name: reverse(name, kwargs={key: values[key] for key in parameters} | special.get(name, {}))

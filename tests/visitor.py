@@ -30,7 +30,7 @@ class Visitor:
     def __init__(self, user, on_commit):
         self.user, self.on_commit = user, on_commit
         self.client = Client(headers={"accept-language": "en"})
-        self.client.force_login(user)
+        self.client.force_login(user, "django.contrib.auth.backends.ModelBackend")
 
     def get(self, url, **query):
         return self.client.get(url, query or None, follow=True)
@@ -62,6 +62,20 @@ class Visitor:
 
     def set_output(self, study, table, typed):
         return self.submit(self.get(f"/studies/{study.pk}/tables/{table}/"), typed, "form[@class='output']")
+
+    def edit_row(self, line, typed):
+        return self.submit(self.get(f"/studies/{line.study_id}/lines/{line.pk}/row/edit/"), typed)
+
+    def approve(self, study):
+        self.submit(self.get(f"/studies/{study.pk}/review/"), {"approve": ""}, "form[.//button[@name='approve']]")
+        study.refresh_from_db()
+
+    def issue(self, study, **typed):
+        self.calculate(study)
+        self.approve(study)
+        self.submit(self.get(f"/studies/{study.pk}/issue/"), typed)
+        study.refresh_from_db()
+        return study.report
 
     def calculate(self, study):
         page = self.post(f"/studies/{study.pk}/calculate/")

@@ -1,7 +1,8 @@
 from typing import Any
 
 from django import forms
-from django.contrib.auth.forms import PasswordChangeForm, UserCreationForm
+from django.conf import settings
+from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm, UserCreationForm
 from django.utils.translation import gettext_lazy as _
 
 from cfpweb.accounts.models import Enterprise, User
@@ -19,6 +20,20 @@ class PersonForm(UserCreationForm):
         super().__init__(*args, **kwargs)
         self.fields["password1"].help_text = _("At least 8 characters, not only digits, and not a common password.")
         self.fields["password2"].help_text = ""
+
+
+class InvitationForm(forms.Form):
+    helper = helper()
+    email = forms.EmailField(label=_("E-mail"), required=False, help_text=_("If given, the link is also sent there."))
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not settings.EMAIL_HOST:
+            del self.fields["email"]
+
+
+class ResetForm(SetPasswordForm):
+    helper = helper()
 
 
 class SetupForm(PersonForm):

@@ -20,9 +20,14 @@ class Firm(models.Model):
     """A consultancy. Nothing is shared between firms."""
 
     name = models.TextField()
+    details = models.JSONField(default=dict, blank=True)  # The other keys of a study file's `assessor`.
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def assessor(self) -> dict[str, str]:
+        return self.details | {"name": self.name}
 
 
 class EnterpriseQuerySet(models.QuerySet["Enterprise"]):
@@ -70,6 +75,11 @@ class User(AbstractUser):
         return self.role in (Role.ADMIN, Role.CONSULTANT)
 
     @property
+    def managed_roles(self) -> list[Role]:
+        """Whom they may invite, shut out, and give a new password."""
+        return list(Role) if self.can_administer else [Role.CLERK, Role.VERIFIER] * self.can_manage
+
+    @property
     def can_enter(self) -> bool:
         """Fill in tables and descriptions."""
         return self.role != Role.VERIFIER
@@ -78,6 +88,26 @@ class User(AbstractUser):
     def can_review(self) -> bool:
         """See factors, results and reports."""
         return self.role != Role.CLERK
+
+
+class Invitation(models.Model):
+    """A link that works once: to join in a role, or for `account` to set a new password."""
+
+    token_hash = models.CharField(max_length=64, unique=True)
+    firm = models.ForeignKey(Firm, models.CASCADE, related_name="invitations")
+    role = models.CharField(max_length=20, choices=Role)
+    enterprise = models.ForeignKey(Enterprise, models.CASCADE, null=True, related_name="invitations")
+    study = models.ForeignKey("studies.Study", models.CASCADE, null=True, related_name="invitations")
+    account = models.ForeignKey(User, models.CASCADE, null=True, related_name="resets")
+    email = models.EmailField(blank=True)
+    sender = models.ForeignKey(User, models.CASCADE, related_name="sent_invitations")
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.get_role_display()
 
 
 class Request(HttpRequest):

@@ -57,6 +57,7 @@ class Organization(Contact):
 
 class Assessor(Contact):
     name: Annotated[Short, About(say("Assessing body"))] = ""
+    logo: Annotated[str, AfterValidator(_embedded_photo), About(say("Logo"), "photo")] = ""
 
 
 class Product(Part):

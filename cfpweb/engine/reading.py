@@ -21,9 +21,10 @@ from cfpweb.engine.values import Part
 P = TypeVar("P", bound=Part)
 
 
-def read_study(raw: bytes) -> Study:
+def read_study(raw: bytes, rule: Rule | None = None) -> Study:
+    """A given rule stands in for the installed one that the file names."""
     data, faults = load_json(raw)
-    return _Reader(faults).read(data)
+    return _Reader(faults, rule).read(data)
 
 
 def parse_study(data: Any) -> Study:
@@ -48,8 +49,8 @@ def _place(kind: str, part: Any, position: str) -> dict[str, str]:
 
 
 class _Reader:
-    def __init__(self, faults: list[Fault]) -> None:
-        self.faults = faults
+    def __init__(self, faults: list[Fault], rule: Rule | None = None) -> None:
+        self.faults, self.given_rule = faults, rule
 
     def add(self, problems: Iterable[checks.Problem], place: dict[str, str]) -> None:
         self.faults += [Fault(cause, key, **place) for key, cause in problems]
@@ -76,20 +77,21 @@ class _Reader:
                 if line and process:
                     process.lines.append(line)
         self.faults += _network_faults(parts)
-        if self.faults or study is None:
+        if self.faults or study is None or rule is None:
             raise StudyError(self.faults)
+        study.product_rule = rule
         study.factors = {key: factor for key, factor in factors.items() if factor}
         study.processes = list(filter(None, processes))
         return study
 
     def rule(self, data: Any) -> Rule | None:
         key, known = _get(data, "rule", str), rule_keys()
-        if key not in known:
-            if key:
+        if key not in known and not self.given_rule:
+            if key.strip():
                 cause = say("Unknown rule “%(rule)s”. There are: %(known)s.", rule=key, known=", ".join(known))
                 self.add([("rule", cause)], {})
             return None
-        rule = get_rule(key)
+        rule = self.given_rule or get_rule(key)
         for stage in _get(data, "boundary", list):
             self.add(checks.stage_problems("boundary", stage, rule), {})
         for table in _get(data, "tables", dict):

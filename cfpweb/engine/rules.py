@@ -1,12 +1,12 @@
 """Product rules: one YAML file for each standard. docs/product-rules.md gives the format."""
 
 import os
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 import yaml
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from cfpweb import paths
 from cfpweb.engine.descriptions import FIELDS
@@ -139,6 +139,7 @@ class Outline(_Part):
 
 class Rule(_Part):
     key: str
+    text: str = Field(repr=False)  # Its file, which an issued report freezes.
     name: Text
     standard: Text
     number: str = ""
@@ -187,6 +188,7 @@ class Rule(_Part):
         return self
 
 
+@cache
 def _files() -> dict[str, Path]:
     folders = [paths.FIXTURES / "rules"]
     if extra := os.environ.get("CFPWEB_RULES_DIR"):
@@ -194,16 +196,20 @@ def _files() -> dict[str, Path]:
     return {file.stem: file for folder in folders for file in sorted(folder.glob("*.yaml"))}
 
 
+@lru_cache(maxsize=64)
+def read_rule(key: str, text: str) -> Rule:
+    try:
+        document = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        document.pop("anchors", None)  # Only a place to define what the file repeats.
+        return Rule.model_validate({**document, "key": key, "text": text})
+    except (yaml.YAMLError, ValidationError, AttributeError) as error:
+        cause = say("The rule file %(file)s is invalid: %(error)s", file=f"{key}.yaml", error=error)
+        raise StudyError([Fault(cause, key="rule")]) from error
+
+
 @cache
 def _load(file: Path) -> Rule:
-    try:
-        loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-        document = yaml.load(file.read_text("utf-8"), loader)
-        document.pop("anchors", None)  # Only a place to define what the file repeats.
-        return Rule.model_validate({**document, "key": file.stem})
-    except (yaml.YAMLError, ValidationError, AttributeError) as error:
-        cause = say("The rule file %(file)s is invalid: %(error)s", file=file.name, error=error)
-        raise StudyError([Fault(cause, key="rule")]) from error
+    return read_rule(file.stem, file.read_text("utf-8"))
 
 
 def rule_keys() -> list[str]:

@@ -1,4 +1,4 @@
 from celery import Celery
 
-app = Celery("cfpweb", include=["cfpweb.jobs.tasks"])
+app = Celery("cfpweb", include=["cfpweb.jobs.tasks", "cfpweb.issuing.tasks"])
 app.config_from_object("django.conf:settings", namespace="CELERY")

@@ -3,13 +3,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from cfpweb import engine
+from cfpweb.engine.rules import read_rule
 from cfpweb.engine.text import Text
 from cfpweb.studies.models import Study
 
 
 class JobManager(models.Manager["Job"]):
     def get_queryset(self) -> models.QuerySet["Job"]:
-        return super().get_queryset().defer("study_file", "result", "file")
+        return super().get_queryset().defer("study_file", "rule_file", "result", "file")
 
 
 class Job(models.Model):
@@ -31,6 +32,7 @@ class Job(models.Model):
         SAVING = 90, _("Saving")
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="jobs")
+    task = models.CharField(max_length=40, default="cfpweb.calculate")
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     step = models.PositiveSmallIntegerField(choices=Step, default=Step.WAITING)
     attempts = models.PositiveSmallIntegerField(default=0)
@@ -40,6 +42,7 @@ class Job(models.Model):
 
     # Text, since PostgreSQL's JSON would lose the order of stages and lines.
     study_file = models.TextField(blank=True)
+    rule_file = models.TextField(blank=True)
     result = models.TextField(blank=True)
 
     calculation = models.ForeignKey("self", models.CASCADE, null=True, related_name="renderings")
@@ -60,7 +63,8 @@ class Job(models.Model):
         return self.state in (self.State.QUEUED, self.State.RUNNING)
 
     def outcome(self) -> tuple[engine.Study, engine.Result]:
-        return engine.read_study(self.study_file.encode()), engine.Result.model_validate_json(self.result)
+        study = engine.read_study(self.study_file.encode(), read_rule(self.study.rule, self.rule_file))
+        return study, engine.Result.model_validate_json(self.result)
 
     def fault_list(self) -> list[engine.Fault]:
         return [engine.Fault(**fault | {"cause": Text(**fault["cause"])}) for fault in self.faults]

@@ -2,12 +2,14 @@
 
 import logging
 from datetime import timedelta
+from importlib import import_module
 
 from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from cfpweb.jobs import running, tasks
+from cfpweb.jobs import running
+from cfpweb.jobs.app import app
 from cfpweb.jobs.models import Job
 from cfpweb.studies.models import Study
 
@@ -19,7 +21,9 @@ log = logging.getLogger(__name__)
 
 def _send(job: Job) -> None:
     try:
-        (tasks.render if job.calculation_id else tasks.calculate).delay(job.pk)
+        for module in app.conf.include:
+            import_module(module)
+        app.tasks[job.task].delay(job.pk)
     except Exception as error:  # Each broker has errors of its own.
         log.warning("Job %s is saved but could not be sent, and will be sent again: %s", job.pk, error)
 
@@ -39,8 +43,8 @@ def request_calculation(study: Study) -> Job:
 
 
 @transaction.atomic
-def request_rendering(calculation: Job, form: str, language: str) -> Job:
-    same = {"calculation": calculation, "format": form, "language": language}
+def request_rendering(calculation: Job, form: str, language: str, task: str = "cfpweb.render") -> Job:
+    same = {"task": task, "calculation": calculation, "format": form, "language": language}
     existing = Job.objects.filter(**same).exclude(state=Job.State.FAILED).first()
     return existing or _create(calculation.study, revision=calculation.revision, **same)
 

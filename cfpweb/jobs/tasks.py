@@ -1,4 +1,4 @@
-"""The two Celery tasks."""
+"""The Celery tasks that calculate, and render drafts."""
 
 from django.db import transaction
 
@@ -9,8 +9,8 @@ from cfpweb.jobs.app import app
 from cfpweb.jobs.models import Job
 from cfpweb.reports.files import render_report
 from cfpweb.studies.documents import snapshot
-from cfpweb.studies.history import note_previous_energy
-from cfpweb.studies.models import Study
+from cfpweb.studies.models import FROZEN, Study
+from cfpweb.studies.previous import note_previous_energy
 
 
 def _calculate(job: Job) -> None:
@@ -20,9 +20,16 @@ def _calculate(job: Job) -> None:
     running.record(job, step=Job.Step.CALCULATING, revision=revision)
     result = engine.calculate(study, draws=REPORT_DRAWS)
     running.record(job, step=Job.Step.SAVING)
-    texts = {"study_file": engine.write_study(study).decode(), "result": result.model_dump_json()}
+    texts = {
+        "study_file": engine.write_study(study).decode(),
+        "rule_file": study.product_rule.text,
+        "result": result.model_dump_json(),
+    }
     with transaction.atomic():
         stored = Study.objects.select_for_update().filter(pk=job.study_id)
+        if stored.filter(state__in=FROZEN).exists():  # It was issued meanwhile, with a result of its own.
+            job.delete()
+            return
         latest = stored.values_list("result_revision", flat=True).first() or 0
         if running.record(job, state=Job.State.DONE, **texts) and revision >= latest:
             blocking = sum(finding.blocks for finding in result.findings)
@@ -36,7 +43,9 @@ def _render(job: Job) -> None:
     running.record(job, step=Job.Step.READING)
     study, result = job.calculation.outcome()
     running.record(job, step=Job.Step.RENDERING)
-    running.record(job, state=Job.State.DONE, file=render_report(study, result, job.format, job.language))
+    running.record(
+        job, state=Job.State.DONE, file=render_report(study, result, job.format, job.language, unissued=True)
+    )
 
 
 @app.task(name="cfpweb.calculate")

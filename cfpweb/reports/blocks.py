@@ -114,6 +114,8 @@ class Document:
     seal: bool
     draft: str  # Why it is a draft; empty if it is not.
     header: str
+    logo: str
+    public_url: str
     headline: list[tuple[str, str, str]]  # Label, figure and unit.
     summary: list[Block]
     body: list[Block] = field(default_factory=list)

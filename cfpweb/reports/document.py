@@ -68,15 +68,18 @@ def headline(content: Content) -> list[tuple[str, str, str]]:
     return [*figures, (_("Data-quality score"), score(result.quality), _("out of 5"))]
 
 
-def _draft_reason(content: Content) -> str:
+def _draft_reason(content: Content, unissued: bool) -> str:
     blocking = [finding.severity for finding in content.result.findings if finding.blocks]
     text = _("Draft, not for issue. Errors: %(errors)s. Warnings not yet justified: %(warnings)s.")
-    return text % {"errors": blocking.count("error"), "warnings": blocking.count("warning")} if blocking else ""
+    if blocking:
+        return text % {"errors": blocking.count("error"), "warnings": blocking.count("warning")}
+    return _("Draft. Only the issued PDF is the report.") if unissued else ""
 
 
-def build(content: Content) -> Document:
+def build(content: Content, *, unissued: bool = False, public_url: str = "") -> Document:
     """In the active language."""
     study, title = content.study, local(content.rule.report.title)
+    draft = _draft_reason(content, unissued)
     summary = [
         (_("Functional unit"), content.functional_unit),
         (_("System boundary"), content.boundary),
@@ -100,8 +103,10 @@ def build(content: Content) -> Document:
             (_("Date"), str(study.report.date or "")),
         ],
         seal=content.rule.report.seal,
-        draft=_draft_reason(content),
-        header=" · ".join(filter(None, [_("DRAFT") * content.result.draft, study.report.number, title])),
+        draft=draft,
+        logo=study.assessor.logo,
+        public_url=public_url,
+        header=" · ".join(filter(None, [_("DRAFT") * bool(draft), study.report.number, title])),
         headline=headline(content),
         summary=[*conclusion(content), facts(summary), *chart, *PARTS["issues"](content)],
         body=_body(content),

@@ -41,12 +41,14 @@ def _style() -> dict[Any, Any]:
     }
 
 
-def render(draw: Drawing, form: Literal["svg", "png"], *, outlines: bool = True, width: float = WIDTH) -> bytes:
+def render(
+    draw: Drawing, form: Literal["svg", "png"], *, outlines: bool = True, width: float = WIDTH, dpi: int = 200
+) -> bytes:
     """Without outlines, an SVG's text stays text, and its reader must have the fonts."""
     with _lock, matplotlib.rc_context(_style() | {"svg.fonttype": "path" if outlines else "none"}):
         canvas = Canvas(figsize=(width, 2.4))
         draw(canvas)
         buffer = io.BytesIO()
         metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"]) if form == "svg" else None
-        canvas.savefig(buffer, format=form, dpi=200, metadata=metadata)
+        canvas.savefig(buffer, format=form, dpi=dpi, metadata=metadata)
     return buffer.getvalue()

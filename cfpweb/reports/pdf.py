@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+import segno
 from django.template.loader import render_to_string
 from weasyprint import CSS, HTML
 from weasyprint import Document as Pages
@@ -57,7 +58,13 @@ def _pieces(blocks: list[Block]) -> Iterator[tuple[Block, str]]:
 
 
 def lay_out(document: Document) -> Pages:
-    context = {"document": document, "summary": _pieces(document.summary), "body": _pieces(document.body)}
+    context: dict[str, Any] = {
+        "document": document,
+        "summary": _pieces(document.summary),
+        "body": _pieces(document.body),
+    }
+    if document.public_url:
+        context["qr"] = segno.make(document.public_url, error="m").svg_data_uri(border=0, omitsize=True)
     html = fonts.printable(render_to_string("reports/report.html", context))
     stylesheet, configuration = _style()
     return HTML(string=html, url_fetcher=Fetcher()).render(stylesheets=[stylesheet], font_config=configuration)

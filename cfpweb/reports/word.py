@@ -95,6 +95,8 @@ class _Writer:
 
     def front(self) -> None:
         report = self.report
+        if report.logo:
+            self.photo(report.logo, 1.8)
         self.text(report.title, "Title").paragraph_format.space_before = Pt(130)
         self.text(report.standard, "Subtitle")
         for label, value in report.cover:
@@ -155,13 +157,12 @@ class _Writer:
         paragraph.alignment, paragraph.paragraph_format.keep_with_next = CENTRE, True
         paragraph.add_run().add_picture(io.BytesIO(data), Cm(width_cm))
 
-    def photo(self, photo: blocks.Photo) -> None:
+    def photo(self, uri: str, height_cm: float) -> None:
         # python-docx knows fewer kinds of JPEG than Pillow does.
-        with Image.open(io.BytesIO(photo_bytes(photo.uri))) as image:
+        with Image.open(io.BytesIO(photo_bytes(uri))) as image:
             image.thumbnail((1200, 1200))
             image.convert("RGBA").save(buffer := io.BytesIO(), "PNG")
-            self.picture(buffer.getvalue(), min(9, 7 * image.width / image.height))
-        self.text(photo.label, "Caption")
+            self.picture(buffer.getvalue(), min(9, height_cm * image.width / image.height))
 
     def heading(self, heading: blocks.Heading) -> None:
         paragraph = self.file.add_heading(heading.text, heading.level)
@@ -184,7 +185,8 @@ class _Writer:
                 self.picture(drawing.render(block.draw, "png"), WIDTH_CM)
                 self.text(f"{block.number}\u2002{block.caption}", "Caption")
             case blocks.Photo():
-                self.photo(block)
+                self.photo(block.uri, 7)
+                self.text(block.label, "Caption")
             case blocks.Ticks():
                 self.text("\u2003".join(f"{'☑' if ticked else '☐'}\u00a0{name}" for name, ticked in block.boxes))
             case blocks.Formula():

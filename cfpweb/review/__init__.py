@@ -1,1 +1,1 @@
-"""What follows a calculation: results, findings, report texts and downloads."""
+"""Reviewing a study: the dashboard, workflow, questions, evidence, history, results and report texts."""

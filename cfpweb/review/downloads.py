@@ -1,18 +1,31 @@
-"""Asking for the report, and fetching it."""
+"""The study file, and drafts of the report."""
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
+from cfpweb import engine
 from cfpweb.accounts.models import Request
 from cfpweb.jobs import queue
 from cfpweb.jobs.models import Job
 from cfpweb.reports.formats import FORMATS
 from cfpweb.studies.access import get_study
+from cfpweb.studies.documents import snapshot
 from cfpweb.web.http import download
 
 LANGUAGES = {"zh": "中文", "en": "English"}
+
+
+def export(request: Request, study_id: int) -> HttpResponse:
+    study = get_study(request, study_id, "review")
+    if study.is_frozen:
+        return redirect("frozen_file", study_id, "study_file")
+    try:
+        _revision, parsed = snapshot(study.pk)
+    except engine.StudyError as error:
+        return render(request, "studies/unexportable.html", {"study": study, "faults": error.faults}, status=409)
+    return download(engine.write_study(parsed), "application/json", f"{study.product} {study.years}", "json")
 
 
 def report(request: Request, study_id: int) -> HttpResponse:
@@ -28,9 +41,13 @@ def report(request: Request, study_id: int) -> HttpResponse:
         else:
             messages.error(request, _("The data have changed. Calculate again first."))
         return redirect("report", study_id)
-    made = {(each.format, each.language): each for each in current.renderings.order_by("pk")} if current else {}
+    made = (
+        {(each.format, each.language): each for each in current.renderings.filter(task="cfpweb.render").order_by("pk")}
+        if current
+        else {}
+    )
     kinds = {
-        "pdf": (_("PDF report"), _("The report in its standard's form, ready to send.")),
+        "pdf": (_("PDF report"), _("The report in its standard's form, watermarked as a draft.")),
         "docx": (_("Word report"), _("The same content, to finish in Word or WPS.")),
         "xlsx": (_("Verifier's workbook"), _("Live formulas from the activity data to the total.")),
     }
@@ -52,7 +69,7 @@ def report(request: Request, study_id: int) -> HttpResponse:
 
 def file(request: Request, study_id: int, job_id: int) -> HttpResponse:
     study = get_study(request, study_id, "review")
-    job = get_object_or_404(study.jobs.exclude(calculation=None), pk=job_id, state=Job.State.DONE)
+    job = get_object_or_404(study.jobs.filter(task="cfpweb.render"), pk=job_id, state=Job.State.DONE)
     if job.revision != study.revision:
         messages.error(request, _("The data have changed. Calculate again first."))
         return redirect("report", study_id)

@@ -65,5 +65,7 @@ def links(study_id: int, content: Content) -> dict[tuple[str, str], str]:
         "stage": content.rule.stages,
     }
     return {
-        (kind, key): f"{find}?{urlencode({'kind': kind, 'key': key})}" for kind, keys in groups.items() for key in keys
+        (kind, key): f"{find}?{urlencode({'kind': kind.replace('line', 'trace'), 'key': key})}"
+        for kind, keys in groups.items()
+        for key in keys
     }

@@ -40,7 +40,9 @@ def result_context(study: Study) -> dict[str, Any]:
 def calculate(request: Request, study_id: int) -> HttpResponse:
     queue.request_calculation(get_study(request, study_id, "manage"))
     return redirect(
-        request.POST["back"] if request.POST.get("back") in ("findings", "interpretation", "report") else "results",
+        request.POST["back"]
+        if request.POST.get("back") in ("findings", "interpretation", "report", "issue")
+        else "results",
         study_id,
     )
 
@@ -84,7 +86,7 @@ def chart(request: Request, study_id: int, job_id: int, page: str, key: str) -> 
 def comparison(request: Request, study_id: int) -> HttpResponse:
     study = get_study(request, study_id, "review")
     context = result_context(study)
-    visible = Study.objects.restrict(request.user).select_related("product").defer("photo")
+    visible = Study.objects.restrict(request.user).light()
     others = visible.filter(product__enterprise=study.product.enterprise_id, total__isnull=False).exclude(pk=study.pk)
     other = get_object_or_404(others, pk=pk) if (pk := number(request, "with")) else None
     if other and (content := context.get("content")) and (job := queue.latest_result(other)):

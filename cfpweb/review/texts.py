@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from cfpweb.accounts.models import Request
 from cfpweb.engine.descriptions import GROUPS
-from cfpweb.engine.result import Finding
+from cfpweb.engine.result import Finding, Result
 from cfpweb.engine.vocabulary import SEVERITIES, TOPICS
 from cfpweb.jobs import queue
 from cfpweb.reports.content import clause_text
@@ -21,12 +21,13 @@ from cfpweb.reports.interpretation import DRAFTS
 from cfpweb.review.results import result_context
 from cfpweb.studies import services
 from cfpweb.studies.access import get_study, require
+from cfpweb.studies.completeness import CLERKS_GROUPS
+from cfpweb.studies.documents import Document, descriptions_document
 from cfpweb.studies.forms.descriptions import DescriptionForm
 from cfpweb.studies.models import Study
 from cfpweb.web.fields import TextField
 from cfpweb.web.http import edited, posted
 
-CLERKS_GROUPS = ("organization", "product")
 # Where a finding about the whole study is mended, if not among the descriptions.
 _MENDED_AT = {
     "short-period": "scope",
@@ -53,22 +54,30 @@ def _keeping_current(study: Study) -> Iterator[None]:
         queue.request_calculation(study)
 
 
-def description(request: Request, study_id: int, group: str = "organization") -> HttpResponse:
-    study = get_study(request, study_id, "view")
+def _describe(study: Study, group: str, values: Document) -> None:
+    job = queue.latest_result(study) if study.is_current else None
+    with _keeping_current(study):
+        services.describe(study, group, values)
+    if group == "verification":  # An opinion is about one result.
+        basis = Result.model_validate_json(job.result).basis if job else ""
+        Study.objects.filter(pk=study.pk).update(verified_basis=basis)
+
+
+def description(request: Request, study_id: int, group: str) -> HttpResponse:
+    study = get_study(request, study_id, "view" if group in CLERKS_GROUPS else "review")
     if group not in GROUPS:
         raise Http404
-    shared = group in CLERKS_GROUPS
-    require(request, "view" if shared else "review")
-    if request.method == "POST":
-        require(request, "enter" if shared else "manage")
-    form = DescriptionForm(posted(request), request.FILES or None, study, group)
+    editable = (
+        study.may_enter if group in CLERKS_GROUPS else study.may_verify if group == "verification" else study.may_manage
+    )
+    require(editable or request.method != "POST")
+    values = descriptions_document(study).get(group, {})
+    form = DescriptionForm(posted(request), request.FILES or None, group, values, study.product_rule.report.required)
     if form.is_valid():
-        with _keeping_current(study):
-            services.describe(study, group, form.document)
+        _describe(study, group, form.document)
         messages.success(request, _("Saved."))
         return redirect(request.path)
     tabs = [(key, title) for key, (title, _model) in GROUPS.items() if request.user.can_review or key in CLERKS_GROUPS]
-    editable = request.user.can_enter if shared else request.user.can_manage
     context = {"study": study, "form": form, "group": group, "tabs": tabs, "editable": editable}
     return render(request, "review/description.html", context)
 
@@ -116,12 +125,8 @@ def findings(request: Request, study_id: int) -> HttpResponse:
         raise Http404
     form = _TextForm(request.POST)
     if form.is_valid():
-        with _keeping_current(study), services.editing(study):
-            study.refresh_from_db(fields=["justifications"])
-            study.justifications = [j for j in study.justifications if (j["code"], j["subject"]) != named]
-            if form.cleaned_data["text"]:
-                study.justifications.append({"code": finding.code, "subject": finding.subject} | form.cleaned_data)
-            study.save(update_fields=["justifications"])
+        with _keeping_current(study):
+            services.justify(study, finding.code, finding.subject, **form.cleaned_data)
     view = _finding_view(study, finding, context)
     view |= {"text": request.POST.get("text", ""), "errors": form.errors}
     return edited(render(request, "review/finding.html", {"study": study, "each": view}))
@@ -153,12 +158,9 @@ def interpretation(request: Request, study_id: int) -> HttpResponse:
     if topic not in TOPICS or not context["job"]:
         raise Http404
     if form.is_valid():
-        with _keeping_current(study), services.editing(study):
-            study.refresh_from_db(fields=["interpretation"])
-            study.interpretation.pop(topic, None)
-            if "reset" not in request.POST and form.cleaned_data["text"] not in ("", DRAFTS[topic](context["content"])):
-                study.interpretation[topic] = form.cleaned_data
-            study.save(update_fields=["interpretation"])
+        own = "reset" not in request.POST and form.cleaned_data["text"] not in ("", DRAFTS[topic](context["content"]))
+        with _keeping_current(study):
+            services.interpret(study, topic, form.cleaned_data if own else None)
     view = _topic_view(study, context, topic) | {
         "errors": form.errors,
         "typed": request.POST.get("text"),

@@ -1,25 +1,52 @@
 """The look-ups that every view goes through: 404 for an outsider, 403 for the wrong role."""
 
-from typing import Literal
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import wraps
+from typing import Any, Literal
 
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
+from django.urls import URLPattern, path
 
 from cfpweb.accounts.models import Request
 from cfpweb.studies.models import Line, Study, UnitProcess
 
-Action = Literal["view", "enter", "review", "manage"]
+# To enter or manage is to write, which the study's state must allow. To oversee is a consultant's in any state.
+Action = Literal["view", "review", "enter", "manage", "oversee"]
 
 
-def require(request: Request, action: Action) -> None:
-    if action != "view" and not getattr(request.user, f"can_{action}"):
+def require(allowed: bool) -> None:
+    if not allowed:
         raise PermissionDenied
+
+
+def in_turn(route: str, view: Callable[..., HttpResponse], name: str) -> URLPattern:
+    """A route whose POST is one transaction, in which `get_study` makes one study's writers take turns."""
+
+    @wraps(view)
+    def locked(request: Request, **arguments: Any) -> HttpResponse:
+        with transaction.atomic() if request.method == "POST" else nullcontext():
+            return view(request, **arguments)
+
+    return path(route, locked, name=name)
 
 
 def get_study(request: Request, study_id: int, action: Action) -> Study:
     studies = Study.objects.restrict(request.user).select_related("product__enterprise").defer("photo")
+    if request.method == "POST":
+        studies = studies.select_for_update(of=["self"])
     study = get_object_or_404(studies, pk=study_id)
-    require(request, action)
+    study.editor = user = request.user
+    allowed = {
+        "review": user.can_review,
+        "enter": study.may_enter,
+        "manage": study.may_manage,
+        "oversee": user.can_manage,
+    }
+    require(allowed.get(action, True))
     return study
 
 

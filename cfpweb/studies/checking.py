@@ -28,7 +28,9 @@ def study_factors(study: Study) -> dict[str, schema.Factor]:
 def line_problems(
     study: Study, document: Document, supplier: UnitProcess | None, factors: dict[str, schema.Factor] | None = None
 ) -> list[Problem]:
-    line, problems = validate(schema.Line, document)
+    """With `factors` it is they that are being tried, so an amount that is still awaited is let pass."""
+    awaited = factors is not None and "usage" not in document
+    line, problems = validate(schema.Line, {"amount": 0} | document if awaited else document)
     if line is None:
         return problems
     processes = {}

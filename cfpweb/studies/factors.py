@@ -12,10 +12,11 @@ from cfpweb.engine.numbers import percent, plain
 from cfpweb.engine.units import dimension
 from cfpweb.engine.vocabulary import MODES
 from cfpweb.language import local
+from cfpweb.studies.changes import editing
 from cfpweb.studies.documents import Document, fill_line, line_document
 from cfpweb.studies.dotted import put
 from cfpweb.studies.models import Line, Study, StudyFactor
-from cfpweb.studies.services import editing, free_key
+from cfpweb.studies.services import free_key, save_part
 
 
 @dataclass
@@ -45,7 +46,10 @@ class Slot:
 
 
 def parsed_line(line: Line) -> schema.Line:
-    return schema.Line.model_validate(line_document(line, line.process.sheet))
+    """For display. An amount that is still awaited reads as 0 here, and is never calculated with."""
+    return schema.Line.model_validate(
+        line_document(line, line.process.sheet) | ({"amount": 0} if line.awaits_amount else {})
+    )
 
 
 def slots(line: Line) -> Iterator[Slot]:
@@ -94,7 +98,8 @@ def choose(slot: Slot, document: Document, key: str, factor: Document, *, same_m
     """Saves the line with its factor. With `same_mode`, other freight of its mode that lacks one gets it too."""
     study = slot.line.study
     with editing(study):
-        StudyFactor.objects.get_or_create(study=study, key=key, defaults={"data": factor})
+        if not study.factors.filter(key=key).exists():
+            save_part(StudyFactor(study=study, key=key, data=factor))
         _save(slot.line, document)
         for line in study_lines(study) if same_mode and slot.mode else ():
             for other in list(slots(line)):
@@ -107,10 +112,9 @@ def remove(slot: Slot, key: str) -> None:
     leg = slot.path.rpartition(".")[0]
     if leg in dict(slot.parsed.legs()) and not slot.mode:
         put(document, f"{leg}.mode", "other")  # A leg with no factor must have a mode.
-    with editing(slot.line.study):
-        _save(slot.line, document)
+    _save(slot.line, document)
 
 
 def _save(line: Line, document: Document) -> None:
     fill_line(line, document)
-    line.save()
+    save_part(line)

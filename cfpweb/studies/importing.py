@@ -3,10 +3,11 @@
 from django.db import transaction
 
 from cfpweb import engine
-from cfpweb.accounts.models import Firm
+from cfpweb.accounts.models import Firm, User
 from cfpweb.engine import schema
 from cfpweb.engine.layout import place_processes
 from cfpweb.studies import services
+from cfpweb.studies.changes import log_start
 from cfpweb.studies.documents import Document, fill_line
 from cfpweb.studies.models import Line, Sheet, Study, StudyFactor, UnitProcess
 
@@ -35,7 +36,7 @@ def _line(process: UnitProcess, document: Document, processes: dict[str, UnitPro
     return line
 
 
-def import_study(firm: Firm, source: engine.Study) -> Study:
+def import_study(firm: Firm, source: engine.Study, editor: User | None = None) -> Study:
     """All or nothing. The enterprise and the product are found by name, or created."""
     result = engine.calculate(source)  # Refuses an impossible loop before anything is saved.
     data, homes = schema.document(source), place_processes(source)
@@ -50,7 +51,10 @@ def import_study(firm: Firm, source: engine.Study) -> Study:
             product=services.find_product(firm, source.organization.name, source.product.name, source.product.model),
             justifications=justifications,
             interpretation=edits,
+            owner=editor,
+            verified_basis=result.basis,
         )
+        study.editor = editor
         services.set_scope(study, data)
         services.set_descriptions(study, data)
         study.save()
@@ -66,4 +70,5 @@ def import_study(firm: Firm, source: engine.Study) -> Study:
             _line(processes[each["id"]], line, processes) for each in data["processes"] for line in each["lines"]
         )
         services.add_missing_tables(study)
+        log_start(study, "imported")
     return study

@@ -5,6 +5,8 @@ from typing import Self
 
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from cfpweb.accounts.models import Enterprise, Role, User
 from cfpweb.engine import rules
@@ -24,13 +26,33 @@ class Product(models.Model):
         return f"{self.name} {self.model}".strip()
 
 
+class State(models.TextChoices):
+    COLLECTING = "collecting", _("Collecting")
+    SUBMITTED = "submitted", _("Submitted")
+    RETURNED = "returned", _("Returned")
+    APPROVED = "approved", _("Approved")
+    ISSUED = "issued", _("Issued")
+    SUPERSEDED = "superseded", _("Superseded")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+
+
+WITH_THE_CLERK = (State.COLLECTING, State.RETURNED)
+FROZEN = (State.ISSUED, State.SUPERSEDED, State.WITHDRAWN)
+
+
 class StudyQuerySet(models.QuerySet["Study"]):
     def restrict(self, user: User) -> Self:
         """The studies that this user may see at all."""
         own = self.filter(product__enterprise__firm=user.firm_id)
         if user.role == Role.CLERK:
-            return own.filter(product__enterprise=user.enterprise_id)
+            return own.filter(product__enterprise=user.enterprise_id, is_variant=False)
         return own if user.can_manage else own.filter(verifiers=user)
+
+    def light(self) -> Self:
+        """For lists."""
+        return self.select_related("product__enterprise").defer(
+            "photo", "descriptions", "justifications", "interpretation"
+        )
 
 
 class Study(models.Model):
@@ -50,6 +72,13 @@ class Study(models.Model):
     interpretation = models.JSONField(default=dict, blank=True)
     verifiers = models.ManyToManyField(User, blank=True, related_name="verified_studies")
 
+    state = models.CharField(max_length=20, choices=State, default=State.COLLECTING)
+    owner = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="owned_studies")
+    due = models.DateField(null=True, blank=True)
+    completeness = models.PositiveSmallIntegerField(default=0)  # Per cent.
+    corrects = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="correction")
+    verified_basis = models.CharField(max_length=200, blank=True)  # Of the result that the verification is about.
+
     revision = models.PositiveIntegerField(default=1)  # Every edit raises it.
     edited_at = models.DateTimeField(auto_now_add=True)
     # The latest result in brief, for lists.
@@ -59,6 +88,8 @@ class Study(models.Model):
     open_findings = models.PositiveIntegerField(default=0)
 
     objects = StudyQuerySet.as_manager()
+
+    editor: User | None = None  # Who has it open; history names them. None is the system itself.
 
     class Meta:
         ordering = ["-edited_at", "-pk"]
@@ -86,6 +117,26 @@ class Study(models.Model):
         return self.boundary or self.product_rule.default_boundary
 
     @property
+    def is_frozen(self) -> bool:
+        return self.state in FROZEN
+
+    @property
+    def may_manage(self) -> bool:
+        return self.editor is not None and self.editor.can_manage and not self.is_frozen
+
+    @property
+    def may_enter(self) -> bool:
+        return self.may_manage or (self.editor is not None and self.editor.can_enter and self.state in WITH_THE_CLERK)
+
+    @property
+    def may_verify(self) -> bool:
+        return self.editor is not None and self.editor.can_review and not self.is_frozen
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.due is not None and self.due < timezone.localdate() and not self.is_frozen
+
+    @property
     def is_current(self) -> bool:
         return self.result_revision == self.revision
 
@@ -99,6 +150,7 @@ class Sheet(models.Model):
     prepared_on = models.DateField(null=True, blank=True)
     period = models.JSONField(null=True, blank=True)  # The study's, if null.
     default_quality = models.JSONField()
+    done = models.BooleanField(default=False)  # Its empty sections are meant to be empty.
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["study", "key"], name="one_sheet_for_a_table")]
@@ -195,6 +247,11 @@ class Line(models.Model):
         return f"{self.process.sheet.get_absolute_url()}#line-{self.pk}"
 
     @property
+    def awaits_amount(self) -> bool:
+        """It was copied from another period or product."""
+        return self.amount is None and not self.usage
+
+    @property
     def flow(self) -> str:
         return flow_name(self.kind, getattr(self, FLOW_KEYS.get(self.kind, ""), None))
 
@@ -212,3 +269,23 @@ class StudyFactor(models.Model):
 
     def __str__(self) -> str:
         return str(self.data["name"])
+
+
+class Event(models.Model):
+    """One entry of a study's history. A creation has no `before`, and a deletion no `after`."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="events")
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="events")
+    at = models.DateTimeField(auto_now_add=True)
+    kind = models.CharField(max_length=20)
+    key = models.CharField(max_length=200, blank=True)
+    name = models.TextField(blank=True)
+    before = models.JSONField(null=True)
+    after = models.JSONField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        indexes = [models.Index(fields=["study", "kind", "key"])]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.key}"

@@ -1,36 +1,26 @@
-"""Writes to a study. Each is one transaction, and marks the result out of date."""
+"""Writes to a study. Each is one transaction, and is kept in its history."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from datetime import date
 from itertools import count
+from typing import Any
 
+from dateutil.relativedelta import relativedelta
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from cfpweb.accounts.models import Firm
+from cfpweb.accounts.models import Enterprise, Firm, User
 from cfpweb.engine import rules
 from cfpweb.engine.descriptions import GROUPS
 from cfpweb.engine.units import ratio
 from cfpweb.language import local
-from cfpweb.studies.documents import Document
-from cfpweb.studies.models import Line, Product, Sheet, Study, StudyFactor, UnitProcess
+from cfpweb.studies.changes import KINDS, Part, editing, log, log_start, picture, record
+from cfpweb.studies.documents import Document, descriptions_document, scope_document
+from cfpweb.studies.models import FROZEN, Line, Product, Sheet, State, Study, StudyFactor, UnitProcess
 
 NAMED_ELSEWHERE = {"organization.name", "product.name", "product.model"}
 SCOPE_FIELDS = ["functional_unit", "period_start", "period_end", "new_product", "assessment_year", "boundary"]
-
-
-def touch(studies: QuerySet[Study]) -> None:
-    studies.update(revision=F("revision") + 1, edited_at=timezone.now())
-
-
-@contextmanager
-def editing(study: Study) -> Iterator[None]:
-    """Raising the revision first also makes one study's writers take turns."""
-    with transaction.atomic():
-        touch(Study.objects.filter(pk=study.pk))
-        yield
 
 
 def free_key(stem: str, taken: Iterable[str]) -> str:
@@ -40,6 +30,10 @@ def free_key(stem: str, taken: Iterable[str]) -> str:
 
 def find_product(firm: Firm, enterprise_name: str, name: str, model: str) -> Product:
     enterprise = firm.enterprises.filter(name=enterprise_name).first() or firm.enterprises.create(name=enterprise_name)
+    return product_of(enterprise, name, model)
+
+
+def product_of(enterprise: Enterprise, name: str, model: str) -> Product:
     products = enterprise.products
     return products.filter(name=name, model=model).first() or products.create(name=name, model=model)
 
@@ -63,8 +57,12 @@ def set_descriptions(study: Study, document: Document) -> None:
 def describe(study: Study, group: str, values: Document) -> None:
     with editing(study):
         study.refresh_from_db(fields=["descriptions", "photo"])  # Another group may have just been saved.
+        before = descriptions_document(study).get(group, {})
         set_descriptions(study, {group: values})
         study.save(update_fields=["descriptions", "photo"])
+        after = descriptions_document(study)[group]
+        # Verifying follows approval, and must not undo it.
+        record(study, "description", group, "", before, after, keeps_approval=group == "verification")
 
 
 def default_quality(study: Study, table: rules.Table) -> Document:
@@ -76,7 +74,7 @@ def new_process(sheet: Sheet, *, preset: bool = False) -> UnitProcess:
     """Unsaved, as its table starts one."""
     table, study = sheet.table, sheet.study
     process = UnitProcess(study=study, sheet=sheet, name=local(table.process), stage=table.stage, preset=preset)
-    process.key = free_key(table.key, study.processes.values_list("key", flat=True))
+    process.key = next_key(study, "process", table.key)
     if made := table.output:
         unit = study.functional_unit["unit"]
         if made.unit and (not made.final or ratio(made.unit, unit)):
@@ -95,53 +93,125 @@ def add_missing_tables(study: Study) -> None:
             new_process(sheet, preset=True).save()
 
 
+def first_descriptions(product: Product) -> tuple[Document, str]:
+    """A new study's descriptions and photo: the firm's own, and those of the enterprise's latest studies."""
+    valid_until = timezone.localdate() + relativedelta(years=1)  # A proposal; issuing settles it.
+    descriptions = {"assessor": product.enterprise.firm.assessor, "report": {"valid_until": str(valid_until)}}
+    if latest := Study.objects.filter(product__enterprise=product.enterprise).first():
+        descriptions["organization"] = latest.descriptions.get("organization", {})
+    if latest := product.studies.first():
+        descriptions["product"] = latest.descriptions.get("product", {})
+    return descriptions, latest.photo if latest else ""
+
+
 @transaction.atomic
-def create_study(product: Product, scope: Document) -> Study:
-    """What is known of the firm, the enterprise and the product is taken from their latest studies."""
-    study = Study(product=product)
+def create_study(product: Product, scope: Document, editor: User, due: str | None = None) -> Study:
+    study = Study(product=product, owner=editor, due=due)
+    study.editor = editor
     set_scope(study, scope)
-    firm = product.enterprise.firm
-    study.descriptions = {"assessor": {"name": firm.name}}
-    for group, known in [
-        ("assessor", Study.objects.filter(product__enterprise__firm=firm, descriptions__assessor__name=firm.name)),
-        ("organization", Study.objects.filter(product__enterprise=product.enterprise)),
-        ("product", product.studies.all()),
-    ]:
-        if latest := known.first():
-            study.descriptions[group] = latest.descriptions.get(group, {})
-            study.photo = latest.photo if group == "product" else ""
+    study.descriptions, study.photo = first_descriptions(product)
     study.save()
     add_missing_tables(study)
+    log_start(study, "created")
     return study
 
 
 def change_scope(study: Study, scope: Document) -> None:
     with editing(study):
-        year = study.period_end.year
+        before, year = scope_document(study), study.period_end.year
         set_scope(study, scope)
+        if study.boundary == study.product_rule.default_boundary and "boundary" not in before:
+            study.boundary = None
         study.save(update_fields=SCOPE_FIELDS)
+        record(study, "scope", "", "", before, scope_document(study))
         for sheet in study.sheets.filter(default_quality__year=year):  # They were following the period.
             sheet.default_quality["year"] = study.period_end.year
-            sheet.save()
+            save_part(sheet)
 
 
-def save_line(line: Line) -> None:
-    with editing(line.study):
-        if line.pk is None:
-            line.key = free_key(line.process.key, line.study.lines.values_list("key", flat=True))
-        line.save()
+def assign(study: Study, label: str, owner: User | None, due: str | None, verifiers: Iterable[User]) -> None:
+    """Who does it and by when, which no report prints."""
+
+    def assignment() -> Document:
+        names = list(study.verifiers.values_list("username", flat=True))
+        return {"label": study.label, "owner": str(study.owner or ""), "due": str(study.due or ""), "verifiers": names}
+
+    with transaction.atomic():
+        before = assignment()
+        study.label, study.owner, study.due = label, owner, date.fromisoformat(due) if due else None
+        study.save(update_fields=["label", "owner", "due"])
+        study.verifiers.set(verifiers)
+        log(study, "assignment", "", "", before, assignment())
 
 
-def save_part(part: Sheet | UnitProcess | StudyFactor) -> None:
+def next_key(study: Study, kind: str, stem: str) -> str:
+    """Never one that a deleted part had, so that it can be restored, and its questions do not pass to another."""
+    parts: dict[str, Any] = {"line": study.lines, "process": study.processes, "factor": study.factors}
+    deleted = study.events.filter(kind=kind, after__isnull=True)
+    return free_key(stem, [*parts[kind].values_list("key", flat=True), *deleted.values_list("key", flat=True)])
+
+
+def save_part(part: Part) -> None:
     with editing(part.study):
+        before = picture(type(part).objects.get(pk=part.pk)) if part.pk else None
+        if isinstance(part, Line) and not part.key:
+            part.key = next_key(part.study, "line", part.process.key)
         part.save()
         if isinstance(part, UnitProcess):  # It may have left a table empty.
             add_missing_tables(part.study)
+        record(part.study, KINDS[type(part)], part.key, str(part), before, picture(part))
 
 
 def delete_part(part: Line | UnitProcess | StudyFactor) -> None:
     """Raises RestrictedError for a process that another draws on."""
     with editing(part.study):
+        lines = list(part.lines.select_related("supplier")) if isinstance(part, UnitProcess) else []
+        gone: list[Part] = [*lines, part]
+        pictures = [picture(each) for each in gone]
         part.delete()
+        for each, before in zip(gone, pictures, strict=True):
+            record(part.study, KINDS[type(each)], each.key, str(each), before, None)
         if isinstance(part, UnitProcess):
             add_missing_tables(part.study)
+
+
+def justify(study: Study, code: str, subject: str, text: str, basis: str) -> None:
+    """An empty text removes the justification."""
+    with editing(study):
+        study.refresh_from_db(fields=["justifications"])
+        before = next((j for j in study.justifications if (j["code"], j["subject"]) == (code, subject)), None)
+        after = {"code": code, "subject": subject, "text": text, "basis": basis} if text else None
+        if before != after:
+            study.justifications = [j for j in [*study.justifications, after] if j and j is not before]
+            study.save(update_fields=["justifications"])
+            record(study, "justification", code, subject, before, after)
+
+
+def interpret(study: Study, topic: str, edit: Document | None) -> None:
+    """With no edit, the topic follows the result again."""
+    with editing(study):
+        study.refresh_from_db(fields=["interpretation"])
+        before = study.interpretation.pop(topic, None)
+        study.interpretation |= {topic: edit} if edit else {}
+        study.save(update_fields=["interpretation"])
+        record(study, "interpretation", topic, "", before, edit)
+
+
+def note_renaming(studies: QuerySet[Study], editor: User, group: str, before: Document, after: Document) -> None:
+    """Reports print the enterprise's and the product's name."""
+    for study in studies.exclude(state__in=FROZEN).defer("photo"):
+        study.editor = editor
+        with editing(study):
+            record(study, "description", group, "", before, after)
+
+
+@transaction.atomic
+def describe_firm(firm: Firm, editor: User, assessor: Document) -> None:
+    """The studies that still had the firm's old details get the new ones, unless they are approved or issued."""
+    before = firm.assessor
+    firm.name, firm.details = assessor["name"], {key: value for key, value in assessor.items() if key != "name"}
+    firm.save()
+    for study in Study.objects.restrict(editor).exclude(state__in=[*FROZEN, State.APPROVED]):
+        if study.descriptions.get("assessor") == before:
+            study.editor = editor
+            describe(study, "assessor", assessor)

@@ -1,10 +1,9 @@
 """A data-collection table as the page shows it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from urllib.parse import urlencode
 
-from django.db.models import Count
 from django.http import QueryDict
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -19,12 +18,16 @@ from cfpweb.studies.forms.process import OutputForm
 from cfpweb.studies.forms.row import RowForm, new_line
 from cfpweb.studies.models import Line, Sheet, Study, UnitProcess
 
+MOST_OPEN = 30  # Rows of a section that await their amount and are shown as forms.
+
 
 @dataclass
 class SavedRow:
     line: Line
     cells: list[tuple[str, str, str]]  # Column, its title, and the text.
     tags: list[str]
+    questions: list[str]
+    evidence: int
 
 
 @dataclass
@@ -47,7 +50,18 @@ class SectionView:
         return self.section is OTHER
 
 
-def saved_row(line: Line) -> SavedRow:
+class Attached:
+    """The unanswered questions and the evidence of a study's rows, or of one, by id."""
+
+    def __init__(self, study: Study, key: str | None = None) -> None:
+        only = {} if key is None else {"line": key}
+        self.evidence = Counter(study.evidence.filter(removed=False, **only).values_list("line", flat=True))
+        self.questions = defaultdict(list)
+        for line, text in study.questions.filter(answer="", closed=False, **only).values_list("line", "text"):
+            self.questions[line].append(text)
+
+
+def saved_row(line: Line, attached: Attached) -> SavedRow:
     parsed, rule = parsed_line(line), line.study.product_rule
     section = section_of(line.process.sheet.table, line.flow)
     stage = line.stage or line.process.stage
@@ -67,7 +81,9 @@ def saved_row(line: Line) -> SavedRow:
         line.note,
     ]
     cells = [(str(key), local(title), cell(parsed, key, rule)) for key, title in section.columns.items()]
-    return SavedRow(line, cells, list(filter(None, tags)))
+    if line.awaits_amount:
+        cells = [(key, title, _("To be entered") if key == "amount" else text) for key, title, text in cells]
+    return SavedRow(line, cells, list(filter(None, tags)), attached.questions[line.key], attached.evidence[line.key])
 
 
 def add_url(process: UnitProcess, section: rules.Section, suggestion: int | None = None) -> str:
@@ -88,16 +104,35 @@ def open_row(
     return OpenRow(form, add_url(process, section, position), suggestion is not None)
 
 
+def row_to_edit(line: Line, others: list[UnitProcess], data: QueryDict | None = None) -> OpenRow:
+    form = RowForm(data, line, section_of(line.process.sheet.table, line.flow), others)
+    return OpenRow(form, reverse("edit_row", args=[line.study_id, line.pk]))
+
+
 def _section(
-    process: UnitProcess, number: int, section: rules.Section, lines: list[Line], others: list[UnitProcess] | None
+    process: UnitProcess,
+    number: int,
+    section: rules.Section,
+    lines: list[Line],
+    others: list[UnitProcess] | None,
+    attached: Attached,
 ) -> SectionView:
-    view = SectionView(section, number, [saved_row(line) for line in lines], [], add_url(process, section))
+    """Without `others`, the processes that a row can draw on, it is read-only."""
+    awaited = [line for line in lines if line.awaits_amount and others][:MOST_OPEN]
+    view = SectionView(
+        section,
+        number,
+        [saved_row(line, attached) for line in lines if line not in awaited],
+        [],
+        add_url(process, section),
+    )
+    view.open = [row_to_edit(line, others or []) for line in awaited]
     if others is None or section is OTHER:
         return view
     names = {line.name for line in lines}
     if process.preset:
         waiting = [n for n, row in enumerate(section.rows) if not names & {row.name.zh, row.name.en}]
-        view.open = [open_row(process, section, n, others) for n in waiting]
+        view.open += [open_row(process, section, n, others) for n in waiting]
         if not lines and not view.open:
             view.open = [open_row(process, section, None, others)]
     return view
@@ -117,29 +152,16 @@ def process_views(sheet: Sheet, *, editable: bool) -> list[tuple[UnitProcess, Ou
     for line in sheet.study.lines.filter(process__sheet=sheet).select_related("supplier"):
         line.process = own[line.process_id]
         lines[line.process_id].append(line)
+    attached = Attached(sheet.study)
     first = 2 if sheet.table.output else 1  # After 产品产出, where the standard has it.
     return [
         (
             process,
             OutputForm(None, process),
             [
-                _section(process, number, section, found, processes if editable else None)
+                _section(process, number, section, found, processes if editable else None, attached)
                 for number, (section, found) in enumerate(sections_of(sheet.table, lines[pk]), first)
             ],
         )
         for pk, process in own.items()
-    ]
-
-
-@dataclass
-class TableState:
-    table: rules.Table
-    rows: int
-    inside: bool
-
-
-def table_states(study: Study) -> list[TableState]:
-    counts = dict(study.sheets.values_list("key").annotate(Count("processes__lines")))
-    return [
-        TableState(table, counts.get(table.key, 0), table.stage in study.stages) for table in study.product_rule.tables
     ]

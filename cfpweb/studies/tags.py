@@ -5,7 +5,6 @@ from typing import Any
 from django import template
 
 from cfpweb.reports.content import stage_colour
-from cfpweb.studies.tables import table_states
 
 register = template.Library()
 
@@ -29,7 +28,6 @@ USUAL_UNITS = [
     "袋",
 ]
 
-register.simple_tag(table_states)
 register.simple_tag(stage_colour)
 
 

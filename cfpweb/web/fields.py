@@ -62,6 +62,9 @@ class NumberField(TextField):
     def read(self, text: str) -> float:
         return float(Decimal(repr(parse_number(text))).scaleb(-self.shift))
 
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return super().has_changed(self.prepare_value(initial), data)
+
     def prepare_value(self, value: Any) -> Any:
         # Every digit, so that saving a form unchanged changes nothing.
         return f"{Decimal(repr(value)).scaleb(self.shift).normalize():f}" if isinstance(value, float | int) else value
@@ -98,6 +101,9 @@ class DayField(forms.DateField):
     def clean(self, value: Any) -> str | None:
         day = super().clean(value)
         return day.isoformat() if day else None
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return str(initial or "") != (data or "")
 
 
 def select(label: Any, choices: list[tuple[str, str]], *, required: bool = False, **more: Any) -> forms.ChoiceField:

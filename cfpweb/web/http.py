@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.utils.http import content_disposition_header
@@ -36,3 +37,8 @@ def number(request: HttpRequest, name: str) -> int | None:
 def edited(response: HttpResponse) -> HttpResponse:
     """Tells the page that its result is now out of date."""
     return trigger_client_event(response, "edited")
+
+
+def absolute(request: HttpRequest, path: str) -> str:
+    """For a link that leaves the browser, in a chat, a mail or a QR code."""
+    return settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)

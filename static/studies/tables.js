@@ -33,7 +33,7 @@ document.addEventListener("htmx:beforeSwap", ({ detail: { target, requestConfig 
     if (!wasHere || requestConfig.parameters.left) return;
     const isBelow = (row) => above.compareDocumentPosition(row) & Node.DOCUMENT_POSITION_FOLLOWING;
     const next = [...document.querySelectorAll(".open-row")].find(isBelow);
-    const goesOn = next && (next === arrived || requestConfig.path.includes("/new/"));
+    const goesOn = next && (next === arrived || (requestConfig.verb === "post" && !next.elements.amount.value));
     (goesOn ? firstToFill(next) : arrived.querySelector("[data-edit]"))?.focus();
   });
 });

@@ -22,7 +22,7 @@ document.addEventListener(
     const timer = setInterval(() => {
       if (saving()) return;
       clearInterval(timer);
-      const refused = document.querySelector("[data-dirty] .is-invalid");
+      const refused = document.querySelector("[data-dirty] :is(.is-invalid, .conflict)");
       if (refused) refused.focus();
       else (way.isConnected ? way : document.getElementById(way.id))?.click();
     }, 50);
@@ -37,6 +37,13 @@ document.addEventListener("calculated", () => {
 document.addEventListener("click", (event) => {
   const question = event.target.closest("[data-confirm]")?.dataset.confirm;
   if (question && !confirm(question)) event.preventDefault();
+
+  const copy = event.target.closest("[data-copy]");
+  if (copy) {
+    document.getElementById(copy.dataset.copy).select();
+    // The Clipboard API is missing on a plain-HTTP intranet.
+    if (document.execCommand("copy")) copy.textContent = copy.dataset.done;
+  }
 
   const spare = event.target.closest("[data-reveal]")?.parentElement.querySelector(":scope > .spare");
   spare?.classList.remove("spare");
@@ -60,6 +67,14 @@ for (const failure of ["htmx:responseError", "htmx:sendError"]) {
     trouble.hidden = false;
   });
 }
+
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("[data-instant] :is(select, [type=checkbox])")) target.form.submit();
+  if (target.dataset.most) {
+    const tooLarge = [...target.files].some((file) => file.size > target.dataset.most);
+    target.setCustomValidity(tooLarge ? target.dataset.tooLarge : "");
+  }
+});
 
 function showFieldsOfKind(form) {
   const flow = form.querySelector("[name=flow]")?.value ?? form.dataset.flow ?? "";

@@ -4,39 +4,13 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.browser.steps import fill, first_administrator, go_to_table, invite, open_row, save_row, send, side
 from tests.processes import site
 from tests.reports.reading import pdf_pages
 
-PASSWORD = "plum-river-42"
-
-
-def fill(scope, **typed):
-    for name, value in typed.items():
-        field = scope.locator(f"[name='{name.replace('__', '.')}']")
-        field.select_option(value) if name in ("mode", "flow") else field.fill(value)
-
-
-def send(scope, **typed):
-    fill(scope, **typed)
-    scope.locator("input:not([type=hidden], [type=radio])").first.press("Enter")
-
-
-def open_row(page, name):
-    return page.locator(".open-row").filter(has=page.locator(f"[name=name][value='{name}']"))
-
-
-def save_row(page, name, **typed):
-    send(open_row(page, name), **typed)
-    expect(page.locator(".saved-row", has_text=name)).to_be_visible()
-
-
-def go_to_table(page, key):
-    page.locator(".side a", has_text=key).click()
-    expect(page.locator("h1")).to_contain_text(key)
-
 
 def clerk_fills_in(page):
-    page.get_by_role("link", name="珍珠面膜").click()
+    page.get_by_role("link", name="珍珠面膜 · ").click()
     go_to_table(page, "A.1")
     page.evaluate("window.neverReloaded = true")
     fill(page, prepared_by="统计员")
@@ -100,38 +74,23 @@ def test_a_clerk_fills_in_a_mask_and_the_pdf_shows_its_total(window, tmp_path):
     plant = 26400 * 3.24 + 26.4 * 210 * 0.129 + 186_000 * 0.5777 + 6 * 1530
     downstream = 38e-6 * 620 * 0.129 + 0.0015 * 0.9 + 7.1e-6 * 2655
     total = f"{(extract + plant) / 4_800_000 + downstream:.4g}"
-    passwords = {"password1": PASSWORD, "password2": PASSWORD}
-
-    def log_in(name, locale):
-        page = window(server.url, locale)
-        page.goto("/")
-        send(page.locator("main"), username=name, password=PASSWORD)
-        expect(page.locator("header")).to_contain_text(name)
-        return page
 
     with site(tmp_path, "serve") as server:
-        admin = window(server.url, "en")
-        admin.goto(re.search(r"http\S+token=\w+", server.printed)[0])
-        send(admin.locator("main"), firm_name="Firm", username="admin", **passwords)
+        admin = first_administrator(window, server)
         admin.get_by_role("link", name="People").click()
-        admin.get_by_role("link", name="Add a consultant").click()
-        send(admin.locator("main"), username="consultant", **passwords)
-        expect(admin.get_by_text("can now log in")).to_be_visible()
-
-        consultant = log_in("consultant", "en")
+        consultant = invite(admin, window, "Invite a consultant", "consultant")
         consultant.get_by_role("link", name="New study").click()
         consultant.get_by_label("Pearl mask").check()
         send(consultant.locator("main"), enterprise_name="示例化妆品有限公司", product="珍珠面膜")
-        consultant.get_by_role("link", name="Add a clerk").click()
-        send(consultant.locator("main"), username="clerk", **passwords)
+        clerk = invite(consultant, window, "Invite a clerk", "clerk", "zh-CN")
         consultant.get_by_role("link", name="Pearl mask").click()
 
-        clerk_fills_in(log_in("clerk", "zh-CN"))
+        clerk_fills_in(clerk)
         consultant_chooses_factors(consultant)
         consultant.get_by_role("button", name="Calculate").click()
         expect(consultant.locator(".headline b").first).to_have_text(total)
 
-        consultant.locator(".side").get_by_role("link", name="Report").click()
+        side(consultant, "Drafts")
         pdf = consultant.locator("[data-format=pdf] [data-language=zh]")
         pdf.get_by_role("button").click()
         with consultant.expect_download(timeout=90_000) as download:
@@ -146,14 +105,16 @@ def test_a_clerk_fills_in_a_mask_and_the_pdf_shows_its_total(window, tmp_path):
         expect(consultant.locator("#status")).to_contain_text("Out of date")
 
 
-def test_the_demo_calculates_its_five_studies(window, tmp_path):
+def test_the_demo_shows_studies_in_several_states(window, tmp_path):
     with site(tmp_path, "demo") as server:
         page = window(server.url, "zh-CN")
         page.goto("/")
-        send(page.locator("main"), username="verifier", password=re.search(r"verifier +(\S+)", server.printed)[1])
-        page.get_by_role("link", name="超声波流量计").click()
-        expect(page.locator("#status")).to_contain_text("434.7")  # The last to be queued.
-        page.goto("/")
-        expect(page.get_by_text("可出具报告")).to_have_count(5)
+        send(page.locator("main"), username="consultant", password=re.search(r"consultant +(\S+)", server.printed)[1])
+        expect(page.locator("td [class*=state-]")).to_have_text(
+            ["已提交", "已批准", "已退回", "已签发", "填报中", "已签发"]
+        )
+        expect(page.get_by_text("无待处理项")).to_have_count(5)
         page.get_by_role("button", name="English").click()
-        expect(page.get_by_text("Ready to report")).to_have_count(5)
+        page.get_by_role("link", name="珍珠保湿面膜").click()
+        side(page, "Emission factors")
+        expect(page.locator("tr", has_text="淡水珍珠")).to_contain_text("淡水有核珍珠 直径 9–12 mm 84.59/kg")

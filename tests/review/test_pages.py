@@ -5,8 +5,7 @@ from tests.visitor import text, tree
 
 
 def change_amount(person, saved, key, amount):
-    line = saved.lines.get(key=key)
-    person.submit(person.get(f"/studies/{saved.pk}/lines/{line.pk}/row/edit/"), {"amount": amount})
+    person.edit_row(saved.lines.get(key=key), {"amount": amount})
 
 
 @pytest.fixture
@@ -28,7 +27,7 @@ def test_the_results_give_figures_charts_scores_and_arithmetic(pearl, consultant
     assert "need 80 个 ÷ output 300,000 个 = 0.0002666667" in text(arithmetic)
     assert "357 t*km (4,200 kg × 85 km) × 0.129 × 0.0002666667 = 0.0122808" in text(arithmetic)
     link = tree(arithmetic).xpath("//td/a/@href")[0]
-    assert consultant.get(link).redirect_chain[-1][0].endswith(f"/tables/A.1/#line-{pearl.lines.first().pk}")
+    assert consultant.get(link).redirect_chain[-1][0].endswith(f"/lines/{pearl.lines.first().pk}/trace/")
 
 
 @pytest.mark.parametrize(

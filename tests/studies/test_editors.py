@@ -34,6 +34,7 @@ def test_saving_any_form_unchanged_changes_nothing(data, stored, consultant):
     for table in saved.product_rule.tables:
         assert errors(consultant.set_output(saved, table.key, {})) == {}
     assert schema.document(snapshot(saved.pk)[1]) == before
+    assert [event.kind for event in saved.events.all()] == ["start"]
 
 
 def test_every_key_of_the_file_has_a_field(stored, consultant):

@@ -10,10 +10,6 @@ def exported(study, name):
     return next(line for _, line in snapshot(study.pk)[1].lines() if line.name == name)
 
 
-def edit_row(person, line, typed):
-    return person.submit(person.get(f"/studies/{line.study_id}/lines/{line.pk}/row/edit/"), typed)
-
-
 @pytest.fixture
 def mask(start, consultant):
     study = start("pearl-mask")
@@ -170,7 +166,7 @@ def test_freight_is_a_mass_with_a_distance_or_tonne_kilometres(mask, consultant)
     line = mask.lines.get()
     consultant.post(f"/studies/{mask.pk}/lines/{line.pk}/slots/factor/", {"use": "library:gbt51366-truck-diesel-18t"})
     assert result_of(mask).total == pytest.approx(0.02 * 0.129)  # The distance is not counted again.
-    edit_row(consultant, line, {"amount": "38", "unit": "g"})
+    consultant.edit_row(line, {"amount": "38", "unit": "g"})
     assert (exported(mask, name).factor, exported(mask, name).transport[0].distance_km) == ([], 620)
 
 
@@ -179,9 +175,9 @@ def test_a_changed_mode_drops_the_old_modes_factor(mask, consultant):
     line = mask.lines.get()
     slot = f"/studies/{mask.pk}/lines/{line.pk}/slots/transport.0.factor/"
     consultant.post(slot, {"use": "library:gbt51366-truck-diesel-18t"})
-    edit_row(consultant, line, {"distance": "1000"})
+    consultant.edit_row(line, {"distance": "1000"})
     assert result_of(mask).total == pytest.approx(0.038 * 0.129)
-    edit_row(consultant, line, {"mode": "air"})
+    consultant.edit_row(line, {"mode": "air"})
     assert "missing-factor" in {finding.code for finding in result_of(mask).findings}
 
 

@@ -128,17 +128,31 @@ def _line_row(content: Content, key: str) -> Row:
     return Row(cells, colour=content.colour(result.stage), link=("line", key))
 
 
-def arithmetic(content: Content) -> Iterator[Block]:
-    rows = []
-    for key in content.result.processes:
-        process = content.processes[key]
-        scale = _("%(name)s. Scale: %(scale)s") % {"name": process.name, "scale": content.scaling(key)}
-        rows.append(Row([scale], "group"))
-        rows += [_line_row(content, line.id) for line in process.lines if not line.excluded]
-    rows.append(Row([_("Total"), "", significant(content.result.total), ""], "total"))
+def _process_rows(content: Content, key: str, lines: list[Line]) -> list[Row]:
+    scale = _("%(name)s. Scale: %(scale)s") % {"name": content.processes[key].name, "scale": content.scaling(key)}
+    return [Row([scale], "group"), *(_line_row(content, line.id) for line in lines if not line.excluded)]
+
+
+def _arithmetic_table(content: Content, rows: list[Row]) -> Table:
     columns = [Column(_("Line and amount entered"), 2.6), Column(_("Quantity × factor × share × scale"), 5.8)]
     columns += [Column(content.unit, 1.5, True), Column(_("Score: datum / line"), 1.2, True)]
-    yield Table(columns, rows, _("Calculation of each line"))
+    return Table(columns, rows, _("Calculation of each line"))
+
+
+def arithmetic_of(content: Content, key: str) -> Table | None:
+    counted = key in content.result.lines or key in content.result.benefit_lines
+    return (
+        _arithmetic_table(content, _process_rows(content, content.owners[key].id, [content.lines[key]]))
+        if counted
+        else None
+    )
+
+
+def arithmetic(content: Content) -> Iterator[Block]:
+    rows = [
+        row for key in content.result.processes for row in _process_rows(content, key, content.processes[key].lines)
+    ]
+    yield _arithmetic_table(content, [*rows, Row([_("Total"), "", significant(content.result.total), ""], "total")])
 
 
 PARTS = {"collection_tables": collection_tables, "factors": factors, "arithmetic": arithmetic}

@@ -10,12 +10,15 @@ from typing import Any
 
 from crispy_forms.layout import HTML, Div, LayoutObject
 from django import forms
+from django.db.models import QuerySet
 from django.http import QueryDict
 from django.template.loader import render_to_string
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
 
 from cfpweb.engine.checks import Problem
+from cfpweb.engine.findings import digest
 from cfpweb.language import local
 from cfpweb.studies.documents import Document
 from cfpweb.studies.dotted import dig, is_blank, put
@@ -110,7 +113,38 @@ class DocumentForm(forms.Form):
     def problems(self, document: Document) -> Iterable[Problem]:
         raise NotImplementedError
 
+    def saved_values(self) -> dict[str, Any]:
+        values = {
+            name: self[name].initial for name in self.fields if not isinstance(self.fields[name], forms.FileField)
+        }
+        return {
+            name: value for name, value in values.items() if not is_blank(value) and not isinstance(value, QuerySet)
+        }
+
+    @property
+    def version(self) -> str:
+        """Of the saved values that this form would replace. The page sends it back."""
+        return digest(self.saved_values())
+
+    @property
+    def is_overtaken(self) -> bool:
+        return self.data.get("version", self.version) != self.version
+
+    @property
+    def theirs(self) -> list[tuple[str, str]]:
+        """What someone else has saved meanwhile, where it is not what was typed here."""
+        found = []
+        for name in self.changed_data if self.is_overtaken else []:
+            field, value = self.fields[name], self[name].initial
+            shown = dict(getattr(field, "choices", [])).get(value) if isinstance(value, str) else None
+            found.append((str(field.label), str(shown or ("—" if is_blank(value) else field.prepare_value(value)))))
+        return found
+
     def clean(self) -> None:
+        if self.theirs:
+            self.add_error(
+                None, _("Someone else changed this while you were editing. Nothing of theirs was overwritten.")
+            )
         if self.errors:
             return  # The document would lack what could not be read.
         self.document = self.merge()

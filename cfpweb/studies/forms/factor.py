@@ -117,15 +117,16 @@ class FactorForm(DocumentForm):
 
     def merge(self) -> Document:
         document = super().merge()
-        rows, document["gases"] = document["gases"], {}
+        rows, gases = document["gases"], {}
         for n, row in enumerate(rows):
             place = self.moved[f"gases.{n}"]
             if missing := {"gas", "mass"} - row.keys():
                 self.add_error(f"{place}.{missing.pop()}", _("This is required."))
-            elif row["gas"] in document["gases"]:
+            elif row["gas"] in gases:
                 self.add_error(f"{place}.gas", _("This gas is listed twice."))
             else:
-                document["gases"][row["gas"]] = row["mass"]
+                gases[row["gas"]] = row["mass"]
+        put(document, "gases", gases)
         conversion = document.pop("conversion", None)
         if self.slot:
             self.line_document = self.slot.with_factors([self.factor.key])

@@ -110,6 +110,12 @@ class LineForm(DocumentForm):
                 part.pop("factor", None)
         return document
 
+    def typed_over_theirs(self) -> dict[str, str]:
+        """By label, if someone else saved first."""
+        return (
+            {str(self.fields[name].label): self.data.get(name, "") for name in self.changed_data} if self.theirs else {}
+        )
+
     def supplier(self) -> UnitProcess | None:
         return self.suppliers.get(self.document.get("from", "")) if "from" in self.fields else self.line.supplier
 

@@ -20,7 +20,7 @@ from cfpweb.studies.documents import Document, header_document, scope_document
 from cfpweb.studies.forms.base import DocumentForm, Panel, grid
 from cfpweb.studies.forms.line import conversion_fields
 from cfpweb.studies.models import Sheet, UnitProcess
-from cfpweb.web.fields import DayField, NumberField, TextField, UnitField, YearField, helper, select
+from cfpweb.web.fields import DayField, NumberField, TextField, UnitField, YearField, helper, select, tick
 
 
 class HeaderForm(DocumentForm):
@@ -43,6 +43,7 @@ class HeaderForm(DocumentForm):
                     "default_quality.type", select(_("Default data type"), choices(words.LINE_TYPES), required=True)
                 ),
                 self.add("default_quality.year", YearField(_("Default data year"), required=True)),
+                self.extra("done", tick(_("Nothing more to enter in this table"), initial=sheet.done)),
             ),
         )
 
@@ -51,6 +52,7 @@ class HeaderForm(DocumentForm):
 
     def filled_sheet(self) -> Sheet:
         sheet, document = self.sheet, self.document
+        sheet.done = self.cleaned_data["done"]
         sheet.prepared_by, sheet.default_quality = document.get("prepared_by", ""), document["default_quality"]
         sheet.prepared_on = date.fromisoformat(document["prepared_on"]) if "prepared_on" in document else None
         sheet.period = None if document.get("period") == self.study_period else document.get("period")
@@ -87,6 +89,7 @@ class OutputForm(DocumentForm):
             yield "basis", say("The row “%(name)s” draws on this output, so the output is needed.", name=user.name)
         if process.totals and "amount" in process.output and "unit" not in process.output:
             yield "output.unit", say("This is required.")
+        process.allocation = None  # Its figures may still be awaited, and are not this form's.
         yield from checking.process_problems(process)
 
 

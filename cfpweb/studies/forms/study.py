@@ -1,10 +1,12 @@
 """Starting a study, and changing its scope."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 from typing import Any
 
 from crispy_forms.bootstrap import InlineCheckboxes
 from crispy_forms.layout import Div
+from dateutil.relativedelta import relativedelta
 from django import forms
 from django.http import QueryDict
 from django.utils import timezone
@@ -90,7 +92,9 @@ class NewStudyForm(_ScopeForm):
                 ),
                 hint=_("It decides the tables, the checks and the report, and cannot be changed later."),
             ),
-            self.scope_panel(unit_hint=_("If blank, the rule's usual unit.")),
+            self.scope_panel(
+                grid(self.extra("due", DayField(_("Due date")))), unit_hint=_("If blank, the rule's usual unit.")
+            ),
         )
 
     def merge(self) -> Document:
@@ -101,6 +105,25 @@ class NewStudyForm(_ScopeForm):
         if bool(known) == bool(name):
             self.add_error("enterprise_name", _("Either choose an enterprise or name a new one."))
         return document
+
+
+class CarryOverForm(_ScopeForm):
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
+        start, after = (day + relativedelta(years=1) for day in (study.period_start, study.period_end + timedelta(1)))
+        period = {"start": str(start), "end": str(after - timedelta(1))}
+        moved = {"period": period, "assessment_year": study.assessment_year + 1, "new_product": False}
+        super().__init__(data, scope_document(study) | moved)
+        self.study, product = study, study.product
+        hint = _(
+            "Rows, factors, distances, suppliers' shares and use scenarios are kept. Amounts, outputs and "
+            "allocation figures are left for you to enter. For a sibling product, change its name or model."
+        )
+        name = TextField(_("Product name"), required=True, max_length=1000, initial=product.name)
+        model = TextField(_("Model or specification"), max_length=1000, initial=product.model)
+        self.helper = helper(
+            Panel(_("Product"), grid(self.extra("product", name), self.extra("model", model)), hint=hint),
+            self.scope_panel(grid(self.extra("due", DayField(_("Due date"))))),
+        )
 
 
 class ScopeForm(_ScopeForm):
@@ -116,15 +139,22 @@ class ScopeForm(_ScopeForm):
             required=False,
             initial=study.verifiers.all(),
             widget=forms.CheckboxSelectMultiple,
-            help_text=_("Verifiers' accounts are added under People."),
+            help_text=_("Invite a new one from the study's overview."),
         )
         label = TextField(
             _("Label"), max_length=200, initial=study.label, help_text=_("Tells apart several studies of one product.")
         )
+        consultants = User.objects.filter(firm=study.product.enterprise.firm_id, role__in=[Role.ADMIN, Role.CONSULTANT])
+        owner = forms.ModelChoiceField(
+            consultants, label=_("Consultant in charge"), required=False, initial=study.owner_id
+        )
+        due = DayField(_("Due date"), initial=study.due)
         self.helper = helper(
             self.scope_panel(InlineCheckboxes(self.add("boundary", boundary))),
             Panel(
-                _("Label and access"), self.extra("label", label), InlineCheckboxes(self.extra("verifiers", verifiers))
+                _("Who and when"),
+                grid(self.extra("owner", owner), self.extra("due", due), self.extra("label", label)),
+                InlineCheckboxes(self.extra("verifiers", verifiers)),
             ),
         )
 

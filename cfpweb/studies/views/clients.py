@@ -1,5 +1,6 @@
-"""Enterprises and their products."""
+"""The firm, its enterprises and their products."""
 
+from django.contrib import messages
 from django.db import transaction
 from django.db.models import Count, Prefetch
 from django.http import HttpResponse
@@ -9,9 +10,10 @@ from django.utils.translation import gettext as _
 from cfpweb.accounts.forms import EnterpriseForm
 from cfpweb.accounts.models import Enterprise, Request
 from cfpweb.studies.access import require
+from cfpweb.studies.forms.descriptions import DescriptionForm
 from cfpweb.studies.forms.study import ProductForm
 from cfpweb.studies.models import Product, Study
-from cfpweb.studies.services import touch
+from cfpweb.studies.services import describe_firm, note_renaming
 from cfpweb.web.http import form_page, posted
 
 
@@ -20,7 +22,7 @@ def _enterprise(request: Request, enterprise_id: int) -> Enterprise:
 
 
 def enterprises(request: Request) -> HttpResponse:
-    require(request, "manage")
+    require(request.user.can_manage)
     counts = {
         f"{name}_count": Count(path, distinct=True)
         for name, path in (("product", "products"), ("study", "products__studies"), ("clerk", "clerks"))
@@ -31,7 +33,7 @@ def enterprises(request: Request) -> HttpResponse:
 
 def enterprise(request: Request, enterprise_id: int) -> HttpResponse:
     found = _enterprise(request, enterprise_id)
-    studies = Prefetch("studies", Study.objects.defer("photo"))
+    studies = Prefetch("studies", Study.objects.light())
     return render(
         request, "studies/enterprise.html", {"enterprise": found, "products": found.products.prefetch_related(studies)}
     )
@@ -39,13 +41,13 @@ def enterprise(request: Request, enterprise_id: int) -> HttpResponse:
 
 def edit_enterprise(request: Request, enterprise_id: int | None = None) -> HttpResponse:
     found = Enterprise(firm=request.user.firm) if enterprise_id is None else _enterprise(request, enterprise_id)
-    require(request, "manage")
+    require(request.user.can_manage)
     form = EnterpriseForm(posted(request), instance=found)
     if form.is_valid():
         with transaction.atomic():
             form.save()
-            if form.has_changed():  # Its reports print the name.
-                touch(Study.objects.filter(product__enterprise=found))
+            studies = Study.objects.filter(product__enterprise=found)
+            note_renaming(studies, request.user, "organization", {"name": form.initial["name"]}, form.cleaned_data)
         return redirect("enterprise", found.pk)
     return form_page(request, form, _("Rename the enterprise") if enterprise_id else _("New enterprise"))
 
@@ -57,7 +59,17 @@ def edit_product(request: Request, enterprise_id: int, product_id: int | None = 
     if form.is_valid():
         with transaction.atomic():
             form.save()
-            if form.has_changed():
-                touch(product.studies.all())
+            note_renaming(product.studies.all(), request.user, "product", dict(form.initial), form.cleaned_data)
         return redirect("enterprise", owner.pk)
     return form_page(request, form, _("Rename the product") if product_id else _("New product"))
+
+
+def firm(request: Request) -> HttpResponse:
+    require(request.user.can_administer)
+    form = DescriptionForm(posted(request), request.FILES or None, "assessor", request.user.firm.assessor)
+    form.fields["name"].required = True
+    if form.is_valid():
+        describe_firm(request.user.firm, request.user, form.document)
+        messages.success(request, _("Saved. New studies, and those not yet approved, print these details."))
+        return redirect("firm")
+    return form_page(request, form, _("The firm's details"))

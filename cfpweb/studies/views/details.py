@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from cfpweb.accounts.models import Request
 from cfpweb.language import join
-from cfpweb.studies import services
+from cfpweb.studies import changes, services
 from cfpweb.studies.access import get_line, get_process, get_study
 from cfpweb.studies.forms.editor import EditorForm
 from cfpweb.studies.forms.process import ProcessForm
@@ -22,8 +22,9 @@ def line(request: Request, study_id: int, line_id: int) -> HttpResponse:
     found = get_line(request, study_id, line_id, "enter")
     form = EditorForm(posted(request), found, consultant=request.user.can_manage)
     if form.is_valid():
-        services.save_line(form.filled_line())
+        services.save_part(form.filled_line())
         return redirect(found)
+    changes.keep_refused(found, form.typed_over_theirs())
     return form_page(request, form, found.name, study=found.study, back=found.get_absolute_url(), panels=True)
 
 

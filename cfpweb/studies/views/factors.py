@@ -82,7 +82,7 @@ def unpick(request: Request, study_id: int, line_id: int, path: str) -> HttpResp
 def add(request: Request, study_id: int, line_id: int | None = None, path: str = "") -> HttpResponse:
     study = get_study(request, study_id, "manage")
     slot = None if line_id is None else _slot(request, study_id, line_id, path)
-    factor = StudyFactor(study=study, key=services.free_key("own", study.factors.values_list("key", flat=True)))
+    factor = StudyFactor(study=study, key=services.next_key(study, "factor", "own"))
     factor.data = {"name": slot.line.name} if slot and not slot.is_freight else {}
     form, back = FactorForm(posted(request), factor, slot), reverse("factors", args=[study_id])
     if form.is_valid():
@@ -99,6 +99,9 @@ def add(request: Request, study_id: int, line_id: int | None = None, path: str =
 def edit(request: Request, study_id: int, factor_id: int) -> HttpResponse:
     study = get_study(request, study_id, "manage")
     factor = get_object_or_404(study.factors, pk=factor_id)
+    if study.offers.filter(factor_key=factor.key).exists():
+        messages.error(request, _("This factor is a supplier's issued footprint, and cannot be edited."))
+        return redirect("factors", study_id)
     form, back = FactorForm(posted(request), factor), f"{reverse('factors', args=[study_id])}#factor-{factor_id}"
     if form.is_valid():
         factor.data = form.document

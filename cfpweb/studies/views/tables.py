@@ -3,15 +3,13 @@
 from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from cfpweb.accounts.models import Request
-from cfpweb.engine.layout import OTHER, section_of
-from cfpweb.studies import services, tables
+from cfpweb.engine.layout import OTHER
+from cfpweb.studies import changes, services, tables
 from cfpweb.studies.access import get_line, get_process, get_study
 from cfpweb.studies.forms.process import HeaderForm, OutputForm
-from cfpweb.studies.forms.row import RowForm
 from cfpweb.studies.models import Line
 from cfpweb.web.http import edited, number, posted
 
@@ -29,7 +27,8 @@ def table(request: Request, study_id: int, key: str) -> HttpResponse:
         "study": study,
         "sheet": sheet,
         "header": HeaderForm(None, sheet),
-        "processes": tables.process_views(sheet, editable=request.user.can_enter),
+        "processes": tables.process_views(sheet, editable=study.may_enter),
+        "evidence": study.evidence.filter(table=key, line="", removed=False).select_related("added_by"),
         "following": next(iter(rule.tables[rule.tables.index(sheet.table) + 1 :]), None),
     }
     return render(request, "studies/table.html", context)
@@ -42,6 +41,7 @@ def header(request: Request, study_id: int, key: str) -> HttpResponse:
     form = HeaderForm(request.POST, sheet)
     if saved := form.is_valid():
         services.save_part(form.filled_sheet())
+        form = HeaderForm(None, sheet)
     return edited(
         render(request, "studies/header.html", {"study": study, "sheet": sheet, "header": form, "saved": saved})
     )
@@ -53,6 +53,7 @@ def output(request: Request, study_id: int, process_id: int) -> HttpResponse:
     form = OutputForm(request.POST, process)
     if saved := form.is_valid():
         services.save_part(process := form.filled_process())
+        form = OutputForm(None, process)
     context = {"study": process.study, "process": process, "output": form, "saved": saved}
     return edited(render(request, "studies/output.html", context))
 
@@ -60,7 +61,7 @@ def output(request: Request, study_id: int, process_id: int) -> HttpResponse:
 def _saved(request: Request, line: Line, following: tables.OpenRow | None = None) -> HttpResponse:
     context = {
         "study": line.study,
-        "row": tables.saved_row(line),
+        "row": tables.saved_row(line, tables.Attached(line.study, line.key)),
         "following": following,
         "fresh": request.method == "POST",
     }
@@ -76,7 +77,7 @@ def add_row(request: Request, study_id: int, process_id: int) -> HttpResponse:
     others = tables.study_processes(process.study)
     row = tables.open_row(process, section, position, others, posted(request))
     if row.form.is_valid():
-        services.save_line(line := row.form.filled_line())
+        services.save_part(line := row.form.filled_line())
         # Someone typing row after row gets the next blank one.
         goes_on = position is None and "left" not in request.POST
         return edited(_saved(request, line, tables.open_row(process, section, None, others) if goes_on else None))
@@ -89,12 +90,11 @@ def row(request: Request, study_id: int, line_id: int) -> HttpResponse:
 
 def edit_row(request: Request, study_id: int, line_id: int) -> HttpResponse:
     line = get_line(request, study_id, line_id, "enter")
-    section = section_of(line.process.sheet.table, line.flow)
-    form = RowForm(posted(request), line, section, tables.study_processes(line.study))
-    if form.is_valid():
-        services.save_line(form.filled_line())
+    opened = tables.row_to_edit(line, tables.study_processes(line.study), posted(request))
+    if opened.form.is_valid():
+        services.save_part(opened.form.filled_line())
         return edited(_saved(request, line))
-    opened = tables.OpenRow(form, reverse("edit_row", args=[study_id, line_id]))
+    changes.keep_refused(line, opened.form.typed_over_theirs())
     return render(request, "studies/row_open.html", {"study": line.study, "row": opened})
 
 

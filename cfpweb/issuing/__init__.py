@@ -1,0 +1,1 @@
+"""Issued reports: freezing, correcting, publishing, and offering them as supplier factors."""

@@ -1,0 +1,133 @@
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from cfpweb.accounts.models import Request
+from cfpweb.engine.errors import InvalidValueError
+from cfpweb.issuing import label, offers, services
+from cfpweb.issuing.forms import IssueForm, OfferForm
+from cfpweb.issuing.models import FILES, IssuedReport
+from cfpweb.language import local
+from cfpweb.reports import drawing
+from cfpweb.reports.content import measure
+from cfpweb.studies import changes
+from cfpweb.studies.access import Action, get_study, require
+from cfpweb.studies.models import State
+from cfpweb.web.forms import NoteForm
+from cfpweb.web.http import absolute, download, form_page, posted
+
+
+def _report(request: Request, study_id: int, action: Action) -> IssuedReport:
+    study = get_study(request, study_id, action)
+    report = get_object_or_404(IssuedReport.objects, study=study)
+    report.study = study
+    return report
+
+
+def _issued_page(request: Request, report: IssuedReport) -> HttpResponse:
+    study = report.study
+    names = {"pdf": "PDF", "study_file": _("Study file"), "rule_file": _("Product rule"), "result": _("Results")}
+    context = {
+        "study": study,
+        "report": report,
+        "job": None if report.pdf_sha256 else study.jobs.filter(task="cfpweb.issue").first(),
+        "files": [(key, name, getattr(report, f"{key}_sha256")) for key, name in names.items()][
+            : None if request.user.can_review else 1
+        ],
+        "public_url": absolute(request, report.public_path),
+        "withdrawal": study.events.filter(kind="state", key="withdrawn").first(),
+        "offers": report.offers.select_related("study__product", "recorded_by") if request.user.can_manage else [],
+    }
+    return render(request, "issuing/issued.html", context)
+
+
+def issue(request: Request, study_id: int) -> HttpResponse:
+    study = get_study(request, study_id, "oversee" if request.method == "POST" else "view")
+    if study.is_frozen:
+        report = _report(request, study_id, "view")
+        if request.method != "POST":
+            return _issued_page(request, report)
+        if not report.pdf_sha256:  # A second click, or another try after the PDF failed.
+            services.request_pdf(report)
+        return redirect(report)
+    require(request.user.can_review)
+    form, obstacles = IssueForm(posted(request), study), services.obstacles(study)
+    if form.is_valid() and not obstacles:
+        typed = form.cleaned_data
+        site_url = absolute(request, "/").rstrip("/") if typed["publish"] else ""
+        return redirect(services.issue(study, typed["valid_until"], typed["language"], site_url))
+    context = {"study": study, "form": form, "obstacles": obstacles, "outdated_offers": study.offers.outdated()}
+    return render(request, "issuing/issue.html", context | {"reloads": True, "returns_to": "issue"})
+
+
+def frozen_file(request: Request, study_id: int, name: str) -> HttpResponse:
+    report = _report(request, study_id, "view" if name == "pdf" else "review")
+    if name not in FILES or not getattr(report, f"{name}_sha256"):
+        raise Http404
+    extension, media_type = FILES[name]
+    return download(report.frozen(name), media_type, report.number + f"-{name}" * (name != "pdf"), extension)
+
+
+@require_POST
+def correct(request: Request, study_id: int) -> HttpResponse:
+    return redirect(services.begin_correction(_report(request, study_id, "oversee").study))
+
+
+def withdraw(request: Request, study_id: int) -> HttpResponse:
+    report = _report(request, study_id, "oversee")
+    if report.study.state != State.ISSUED:
+        return redirect(report)
+    form = NoteForm(posted(request), _("Reason"))
+    if form.is_valid():
+        changes.move(report.study, State.WITHDRAWN, form.cleaned_data["text"])
+        return redirect(report)
+    title = _("Withdraw %(number)s for good") % {"number": report.number}
+    return form_page(request, form, title, study=report.study, submit=_("Withdraw the report"))
+
+
+@require_POST
+def publish(request: Request, study_id: int) -> HttpResponse:
+    report = _report(request, study_id, "oversee")
+    services.publish(report, "on" in request.POST)
+    return redirect(report)
+
+
+def offer(request: Request, study_id: int) -> HttpResponse:
+    report = _report(request, study_id, "oversee")
+    form = OfferForm(posted(request), report.study)
+    if form.is_valid():
+        downstream = form.cleaned_data["study"]
+        downstream.editor = request.user
+        try:
+            offers.offer(report, downstream, form.cleaned_data["consent"])
+        except InvalidValueError as error:
+            form.add_error(None, local(error.text))
+        else:
+            messages.success(
+                request, _("It is now among this study's factors. Choose it for the row that it supplies.")
+            )
+            return redirect("factors", downstream.pk)
+    return form_page(request, form, _("Offer it as a supplier factor"), study=report.study)
+
+
+def carbon_label(request: Request, study_id: int, form: str) -> HttpResponse:
+    report = _report(request, study_id, "view")
+    if form not in ("svg", "png") or not (report.published and report.is_valid):
+        raise Http404
+    picture = label.label(report, absolute(request, report.public_path))
+    data = drawing.render(picture, "svg") if form == "svg" else drawing.render(picture, "png", dpi=400)
+    return download(data, "image/svg+xml" if form == "svg" else "image/png", report.number, form)
+
+
+@login_not_required
+@never_cache
+def public(request: HttpRequest, token: str) -> HttpResponse:
+    report = get_object_or_404(IssuedReport.objects.select_related("study"), token=token, published=True)
+    context = {"report": report, "boundary": label.boundary(report), "unit": measure(**report.facts["unit"])}
+    response = render(request, "issuing/public.html", context)
+    response["X-Robots-Tag"] = "noindex"
+    return response

@@ -1,0 +1,97 @@
+"""The keys and values of a history entry in the words of the forms."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from cfpweb.engine import vocabulary as words
+from cfpweb.engine.descriptions import FIELDS
+from cfpweb.engine.numbers import plain
+from cfpweb.engine.text import Text, say
+from cfpweb.language import join, local
+from cfpweb.studies.dotted import is_blank
+from cfpweb.studies.models import Study
+
+_LABELS = {
+    "name": say("Name"), "name_en": say("English name"), "amount": say("Amount"), "unit": say("Unit"),
+    "kind": say("Kind"), "role": say("Kind"), "medium": say("Kind"), "treatment": say("Kind"),
+    "usage": say("Use"), "power_kw": say("Rated power (kW)"), "hours_per_year": say("Hours a year"),
+    "years": say("Service life (years)"), "conversion": say("Conversion"), "factor": say("Emission factor"),
+    "from": say("Supplied by"), "process": say("Unit process"), "transport": say("Transport legs"),
+    "route": say("Transport"), "mode": say("Transport mode"), "distance_km": say("Distance (km)"),
+    "mix": say("Supplier or route"), "share": say("Share"), "gas": say("Greenhouse gas"),
+    "origin": say("Carbon origin"), "recycling": say("Recycling credit"), "rate": say("Recycling rate"),
+    "carbon_fraction": say("Carbon fraction"), "retained": say("Part retained"), "stage": say("Stage"),
+    "excluded": say("Reason for excluding it"), "toxic": say("Toxic or hazardous"), "quality": say("Data quality"),
+    "unrated": say("Not stated"), "source": say("Data source"), "type": say("Data type"), "year": say("Data year"),
+    "category": say("Category"), "group": say("Group"), "place": say("Place of origin"), "note": say("Note"),
+    "filled": say("Stands in for missing data"), "spread": say("Spread"), "per": say("For one"),
+    "previous": say("Energy in the previous period"), "table": say("Table"), "description": say("Description"),
+    "totals": say("Totals for the period"), "output": say("Output"), "use": say("Demand"), "demand": say("Demand"),
+    "allocation": say("Allocation"), "by": say("Basis"), "products": say("Products"), "grounds": say("Grounds"),
+    "prepared_by": say("Prepared by"), "prepared_on": say("Prepared on"), "period": say("Period"),
+    "start": say("Period from"), "end": say("Period to"), "default_quality": say("Default"),
+    "done": say("Nothing more to enter in this table"), "co2e": say("Given as CO₂e"), "gases": say("By gas"),
+    "fuel": say("Fuel"), "ncv_gj": say("Calorific value (GJ)"), "carbon_t_per_gj": say("Carbon content (t C/GJ)"),
+    "oxidation": say("Oxidation rate"), "scope": say("What it covers"), "aircraft": say("Air freight"),
+    "citation": say("Source"), "gwp_basis": say("IPCC report behind its CO₂e"),
+    "functional_unit": say("Functional unit"), "new_product": say("Production began less than a year ago"),
+    "assessment_year": say("Assessment year"), "boundary": say("System boundary"), "text": say("Text"),
+    "label": say("Label"), "owner": say("Consultant in charge"), "due": say("Due date"), "verifiers": say("Verifier"),
+    "question": say("Question"), "answer": say("Answer"), "consent": say("Consent"),
+} | words.BASES  # fmt: skip
+_UNSHOWN = {"basis", "code", "subject", "library", "state", "file", "sha256"}
+_DETAILS = {flow.partition(":")[2]: text for flow, text in words.FLOWS.items()}
+_VALUES: dict[str, dict[str, Text]] = {
+    **dict.fromkeys(["role", "medium", "treatment"], _DETAILS),
+    "kind": {
+        "material": say("Material"), "energy": say("Energy"), "transport": say("Transport"), "waste": say("Waste"),
+        "emission": say("Emission"), "removal": say("Removal from air"), "benefit": say("Benefits"),
+    },
+    "use": {
+        "unit": say("It is the product: one functional unit of it"),
+        "linked": say("Only what other processes' rows draw"),
+        "stated": say("The amount given here"),
+    },
+    "source": words.FACTOR_SOURCES | words.LINE_SOURCES, "type": words.FACTOR_TYPES | words.LINE_TYPES,
+    "mode": words.MODES, "origin": words.ORIGINS, "scope": words.SCOPES, "by": words.BASES,
+}  # fmt: skip
+
+
+def flatten(part: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+    if isinstance(part, dict):
+        for key, value in part.items():
+            yield from () if key in _UNSHOWN else flatten(value, (*path, key))
+    elif isinstance(part, list) and any(isinstance(item, dict) for item in part):
+        for n, item in enumerate(part, 1):
+            yield from flatten(item, (*path, str(n)))
+    elif not is_blank(part):
+        yield path, part
+
+
+class Wording:
+    def __init__(self, study: Study) -> None:
+        rule = study.product_rule
+        stages = {key: stage.name for key, stage in rule.stages.items()}
+        processes = dict(study.processes.values_list("key", "name"))
+        self.values: dict[str, Any] = _VALUES | {
+            "stage": stages,
+            "boundary": stages,
+            "process": processes,
+            "from": processes,
+            "factor": dict(study.factors.values_list("key", "data__name")),
+            "category": words.CATEGORIES | (rule.categories.choices if rule.categories else {}),
+        }
+
+    def label(self, path: tuple[str, ...], group: str = "") -> str:
+        if about := FIELDS.get(f"{group}.{path[0]}"):
+            return local(about.label)
+        return " · ".join(dict.fromkeys(local(_LABELS.get(key, key)) for key in path))
+
+    def value(self, path: tuple[str, ...], value: Any) -> str:
+        if isinstance(value, list):
+            return join(self.value(path, item) for item in value)
+        if value is None or value is True:
+            return "✓" if value else "—"
+        if isinstance(value, str):
+            return local(self.values.get(path[-1], {}).get(value, value))
+        return str(value) if "year" in path[-1] and isinstance(value, int) else plain(value)

@@ -1,0 +1,42 @@
+"""Brings a deleted row back from the history, with the process and factors that it needs."""
+
+from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.text import say
+from cfpweb.studies import checking, services
+from cfpweb.studies.changes import PROCESS_KEYS, editing
+from cfpweb.studies.documents import Document, fill_line, line_document
+from cfpweb.studies.factors import parsed_line
+from cfpweb.studies.models import Line, Study, StudyFactor, UnitProcess
+
+
+def _last_seen(study: Study, kind: str, key: str) -> Document:
+    return study.events.filter(kind=kind, key=key, after__isnull=True)[0].before or {}
+
+
+def _process(study: Study, key: str) -> UnitProcess:
+    if process := study.processes.filter(key=key).first():
+        return process
+    was = _last_seen(study, "process", key)
+    values = {name: was[name] for name in PROCESS_KEYS if name in was}
+    services.save_part(process := UnitProcess(study=study, key=key, sheet=study.sheets.get(key=was["table"]), **values))
+    return process
+
+
+def restore_line(study: Study, key: str) -> Line:
+    """Raises InvalidValueError, and restores nothing, if the row no longer fits the study."""
+    with editing(study):
+        if line := study.lines.filter(key=key).first():
+            return line
+        was = _last_seen(study, "line", key)
+        line = Line(study=study, key=key, process=_process(study, was["process"]))
+        line.supplier = _process(study, was["from"]) if "from" in was else None
+        line.quality = None if was.get("unrated") else was.get("quality", {})
+        fill_line(line, was)
+        for factor in {factor for _path, keys in parsed_line(line).factor_uses() for factor in keys}:
+            if not study.factors.filter(key=factor).exists():
+                services.save_part(StudyFactor(study=study, key=factor, data=_last_seen(study, "factor", factor)))
+        document = line_document(line, line.process.sheet)
+        for _key, cause in checking.line_problems(study, document, line.supplier, checking.study_factors(study)):
+            raise InvalidValueError(say("It cannot be restored as it was: %(cause)s", cause=cause))
+        services.save_part(line)
+        return line

@@ -1,0 +1,56 @@
+"""What people do again and again in the browser tests."""
+
+import re
+
+from playwright.sync_api import expect
+
+PASSWORD = "plum-river-42"
+
+
+def fill(scope, **typed):
+    for name, value in typed.items():
+        field = scope.locator(f"[name='{name.replace('__', '.')}']")
+        field.select_option(value) if name in ("mode", "flow") else field.fill(value)
+
+
+def send(scope, **typed):
+    fill(scope, **typed)
+    scope.locator("input:not([type=hidden], [type=radio])").first.press("Enter")
+
+
+def open_row(page, name):
+    return page.locator(".open-row").filter(has=page.locator(f"[name=name][value='{name}']"))
+
+
+def save_row(page, name, **typed):
+    send(open_row(page, name), **typed)
+    expect(page.locator(".saved-row", has_text=name)).to_be_visible()
+
+
+def go_to_table(page, key):
+    page.locator(".side a", has_text=key).click()
+    expect(page.locator("h1")).to_contain_text(key)
+
+
+def first_administrator(window, server):
+    page = window(server.url, "en")
+    page.goto(re.search(r"http\S+token=\w+", server.printed)[0])
+    send(page.locator("main"), firm_name="Firm", username="admin", password1=PASSWORD, password2=PASSWORD)
+    return page
+
+
+def invite(page, window, button, name, locale="en"):
+    """Gives the invited person's window."""
+    page.get_by_role("link", name=button).click()
+    page.get_by_role("button", name="Make the link").click()
+    link = page.locator("#link").input_value().split()[-1]
+    page.get_by_role("link", name="Done").click()
+    guest = window(link.split("/join/")[0], locale)
+    guest.goto(link)
+    send(guest.locator("main"), username=name, password1=PASSWORD, password2=PASSWORD)
+    expect(guest.locator("header")).to_contain_text(name)
+    return guest
+
+
+def side(page, name):
+    page.locator(".side").get_by_role("link", name=name, exact=True).click()
