@@ -18,6 +18,10 @@ PANGO_HELP = (
 )
 
 
+class _RefusalError(Exception):
+    """Holds the lines to print."""
+
+
 def _port(text: str) -> int:
     if not text.isdecimal() or int(text) > 65535:
         raise argparse.ArgumentTypeError("a port is a number from 0 to 65535")
@@ -37,6 +41,10 @@ def _parser() -> argparse.ArgumentParser:
     commands.add_parser("audit", help="recalculate every issued report, and list any that differ")
     commands.add_parser("manage", help="run one of Django's commands")
 
+    table = commands.add_parser("read-table", help="read the rows of an xlsx, xls, csv or tsv file")
+    table.add_argument("file", type=Path, metavar="FILE")
+    table.add_argument("--json", action="store_true", help="print them as JSON, with what was skipped")
+    table.add_argument("--lang", choices=["zh", "en"], default="en")
     calc = commands.add_parser("calc", help="calculate a study file")
     calc.add_argument("--json", action="store_true", help="print the whole result")
     calc.add_argument("--draws", type=int, help="add a Monte Carlo analysis with this many draws")
@@ -78,11 +86,43 @@ def _report(options: argparse.Namespace) -> None:
         print(note.pick(options.lang), file=sys.stderr)
 
 
+def _read_table(options: argparse.Namespace) -> None:
+    from cfpweb.engine.errors import InvalidValueError
+    from cfpweb.engine.units import in_usual_unit
+    from cfpweb.tabular.grid import MAX_MB
+    from cfpweb.tabular.reading import read_table
+
+    try:
+        with options.file.open("rb") as file:
+            reading = read_table(file.read(MAX_MB * 2**20 + 1))
+    except InvalidValueError as error:
+        raise _RefusalError([error.text.pick(options.lang)]) from error
+    if reading.problems:
+        raise _RefusalError([f"{each.cell}: {each.text.pick(options.lang)}" for each in reading.problems])
+    rows = []
+    for row in reading.rows:
+        amount, unit = in_usual_unit(row.amount, row.unit)
+        notes = {"cell": row.cell(), "notes": [note.pick(options.lang) for note in row.notes]}
+        rows.append({"name": row.name, "amount": amount, "unit": unit} | row.more | notes)
+    skipped = [
+        {"cell": each.cell, "text": each.about, "reason": each.text.pick(options.lang)} for each in reading.skipped
+    ]
+    if options.json:
+        print(json.dumps({"rows": rows, "skipped": skipped}, indent=1, default=str))
+    else:
+        print("\n".join(f"{row['name']}\t{row['amount']:.15g}\t{row['unit']}" for row in rows))
+
+
+_FILE_COMMANDS = {"calc": _calc, "report": _report, "read-table": _read_table}
+
+
 def _on_a_file(options: argparse.Namespace) -> int:
     from cfpweb.engine import StudyError
 
     try:
-        (_calc if options.command == "calc" else _report)(options)
+        _FILE_COMMANDS[options.command](options)
+    except _RefusalError as error:
+        print("\n".join(f"{options.file}: {line}" for line in error.args[0]), file=sys.stderr)
     except StudyError as error:
         print("\n".join(f"{options.study}: {fault.describe(options.lang)}" for fault in error.faults), file=sys.stderr)
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
@@ -110,7 +150,7 @@ def main(arguments: list[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     if options.command == "report" and options.output.suffix[1:].lower() not in FORMATS:
         parser.error("the output's name must end in .pdf, .docx or .xlsx")
-    if options.command in ("calc", "report"):
+    if options.command in _FILE_COMMANDS:
         return _on_a_file(options)
 
     from cfpweb import server

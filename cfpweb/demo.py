@@ -12,7 +12,7 @@ from cfpweb.issuing import offers
 from cfpweb.issuing.services import issue
 from cfpweb.jobs import queue, tasks
 from cfpweb.review import evidence, questions
-from cfpweb.studies import changes, copying, factors, services
+from cfpweb.studies import changes, copying, services, slots
 from cfpweb.studies.documents import scope_document, snapshot
 from cfpweb.studies.importing import import_study
 from cfpweb.studies.models import State, Study
@@ -31,8 +31,8 @@ def _go(study: Study, user: User, state: State, note: str = "") -> None:
 
 def _feed_the_mask(pearl: Study, mask: Study) -> None:
     made = offers.offer(pearl.report, mask, "示例珍珠养殖有限公司总经理书面同意（虚构）。")
-    slot = next(factors.slots(mask.lines.get(key="powder-1")))
-    factors.choose(slot, slot.with_factors([made.factor_key]), made.factor_key, {})
+    slot = next(slots.of_line(mask.lines.get(key="powder-1")))
+    slots.choose(slot, slot.with_factors([made.factor_key]), made.factor_key, {})
     services.delete_part(mask.factors.get(key="pearl"))
     for finding in engine.calculate(snapshot(mask.pk)[1]).findings:
         if finding.lapsed:

@@ -35,6 +35,8 @@ INSTALLED_APPS = [
     "cfpweb.accounts",
     "cfpweb.studies",
     "cfpweb.jobs",
+    "cfpweb.factors",
+    "cfpweb.sheets",
     "cfpweb.review",
     "cfpweb.issuing",
 ]

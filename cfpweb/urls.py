@@ -8,4 +8,6 @@ urlpatterns = [
     path("", include("cfpweb.studies.urls")),
     path("", include("cfpweb.review.urls")),
     path("", include("cfpweb.issuing.urls")),
+    path("", include("cfpweb.factors.urls")),
+    path("studies/<int:study_id>/", include("cfpweb.sheets.urls")),
 ]

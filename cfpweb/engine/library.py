@@ -1,10 +1,11 @@
 """The shipped table of emission factors."""
 
 import csv
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cfpweb import paths
 from cfpweb.engine.gases import gwp_set
@@ -18,6 +19,8 @@ class Entry:
     key: str
     factor: Factor
     aliases: tuple[str, ...]
+    publisher: str
+    document: str
     region: str
     licence: str
     note: str
@@ -29,37 +32,55 @@ class Range(NamedTuple):
     high: float
 
 
-def _entry(row: dict[str, str]) -> Entry:
+def factor_document(row: Mapping[str, Any]) -> dict[str, Any]:
+    """From a row with the shipped table's columns, whose numbers are already read."""
     columns = {"CO2": row["kg_co2"], "CH4": row["kg_ch4"], "N2O": row["kg_n2o"]}
-    factor = {
+    return {
         "name": row["name_zh"],
         "name_en": row["name_en"],
         "per": row["per_unit"],
-        "co2e": float(row["kg_co2e"]) if row["kg_co2e"] else None,
-        "gases": {gas: float(mass) for gas, mass in columns.items() if mass},  # Blank is not zero.
-        "scope": row["scope"],
-        "aircraft": row["category"] == "transport" and "air" in row["key"].split("-"),
+        "co2e": row["kg_co2e"],
+        "gases": {gas: mass for gas, mass in columns.items() if mass is not None},  # Blank is not zero.
+        "scope": row["scope"] or None,
         "citation": "，".join(filter(None, [row["publisher"], row["document"], row["table_ref"]])),
-        "quality": {"source": "literature", "type": "average", "year": int(row["year"])},
-        "gwp_basis": row["gwp_basis"] if row["gwp_basis"].startswith("AR") else None,
-        "library": row["key"],
-        "category": row["category"],
+        "gwp_basis": None if row["gwp_basis"] in ("", "by_gas", "not_stated") else row["gwp_basis"],
+        "category": row["category"] or None,
     }
+
+
+def _entry(row: dict[str, str]) -> Entry:
+    numbers = {key: float(value) if value else None for key, value in row.items() if key.startswith("kg_")}
+    own = {
+        "aircraft": row["category"] == "transport" and "air" in row["key"].split("-"),
+        "quality": {"source": "literature", "type": "average", "year": int(row["year"])},
+        "library": row["key"],
+    }
+    factor = Factor.model_validate(factor_document({**row, **numbers}) | own)
     aliases = tuple(filter(None, row["aliases"].split("|")))
-    return Entry(row["key"], Factor.model_validate(factor), aliases, row["region"], row["licence"], row["note"])
+    return Entry(
+        row["key"], factor, aliases, *(row[key] for key in ("publisher", "document", "region", "licence", "note"))
+    )
+
+
+@cache
+def table(name: str) -> list[dict[str, str]]:
+    with (paths.FIXTURES / "factors" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 @cache
 def entries() -> dict[str, Entry]:
-    with (paths.FIXTURES / "factors" / "factors.csv").open(encoding="utf-8", newline="") as file:
-        return {row["key"]: _entry(row) for row in csv.DictReader(file)}
+    return {row["key"]: _entry(row) for row in table("factors")}
+
+
+def same_values(one: Factor, other: Factor) -> bool:
+    return all(getattr(one, key) == getattr(other, key) for key in ("per", "co2e", "gases", "fuel"))
 
 
 def holds(key: str, factor: Factor) -> bool:
     """Whether a study's factor has the very values of a library entry."""
     entry = entries().get(factor.library or key)
-    fields = ("per", "co2e", "gases", "fuel")
-    return entry is not None and all(getattr(entry.factor, f) == getattr(factor, f) for f in fields)
+    return entry is not None and same_values(entry.factor, factor)
 
 
 @lru_cache(maxsize=256)

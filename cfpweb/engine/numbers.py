@@ -8,23 +8,45 @@ from decimal import ROUND_HALF_UP, Decimal
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.text import say
 
-MULTIPLES = {"千": 10**3, "万": 10**4, "萬": 10**4, "亿": 10**8, "億": 10**8}
+MULTIPLES = {"千": 10**3, "万": 10**4, "萬": 10**4, "亿": 10**8, "億": 10**8, "仟": 10**3}
 
 # Not NFKC, which would turn 10³ into 103.
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
+_FULL_WIDTH |= dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u3000"), ord(" ")) | {ord("’"): ord("'")}
+_WHOLE = r"[1-9]\d{0,2}(?P<gap>[, '])\d{3}(?:(?P=gap)\d{3})*(?!\d)|\d+"
 _NUMBER = re.compile(
-    r"([+-]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,4})?) ?([千万萬亿億]?)",
+    rf"(?P<digits>[+-]?(?:(?:{_WHOLE})(?:\.\d*)?|\.\d+))"
+    r"(?:[eE](?P<e>[+-]?\d{1,4})| ?[×xX*] ?10(?:\^(?P<caret>[+-]?\d{1,4})|(?P<raised>⁻?[⁰¹²³⁴-⁹]{1,4})))?",
     re.ASCII,
 )
+_LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+
+
+def narrowed(typed: str) -> str:
+    return typed.translate(_FULL_WIDTH).strip()
+
+
+def not_a_number(typed: object) -> InvalidValueError:
+    return InvalidValueError(say("“%(value)s” is not a number. Write it like 1250.5.", value=typed))
+
+
+def split_number(typed: str) -> tuple[float, str]:
+    """The number that a text begins with, times a 万 or 千 that ends it; and whatever else follows."""
+    text = narrowed(typed)
+    if not (match := _NUMBER.match(text)):
+        raise not_a_number(typed)
+    exponent = (match["e"] or match["caret"] or match["raised"] or "0").translate(_LOWERED)
+    number, rest = Decimal(re.sub("[, ']", "", match["digits"])).scaleb(int(exponent)), text[match.end() :].strip()
+    value = float(number * MULTIPLES.get(rest, 1))
+    if not math.isfinite(value) or (number and not value):
+        raise InvalidValueError(say("This number is too large or too small."))
+    return value, "" if rest in MULTIPLES else rest
 
 
 def parse_number(typed: str) -> float:
-    match = _NUMBER.fullmatch(typed.translate(_FULL_WIDTH).strip())
-    if not match:
-        raise InvalidValueError(say("“%(value)s” is not a number. Write it like 1250.5.", value=typed))
-    value = float(Decimal(match[1].replace(",", "")) * MULTIPLES.get(match[2], 1))
-    if not math.isfinite(value):
-        raise InvalidValueError(say("This number is too large."))
+    value, rest = split_number(typed)
+    if rest:
+        raise not_a_number(typed)
     return value
 
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from cfpweb.engine.errors import InvalidValueError
-from cfpweb.engine.numbers import MULTIPLES
+from cfpweb.engine.numbers import MULTIPLES, not_a_number, split_number
 from cfpweb.engine.text import say
 
 
@@ -32,32 +32,41 @@ _MEASURES = {
     "energy": {
         "1e-6": "j 焦 焦耳",
         "1e-3": "kj",
-        "1": "mj 兆焦 兆焦耳",
-        "1e3": "gj 吉焦",
+        "1": "mj 兆焦 兆焦耳 百万焦耳 百萬焦耳",
+        "1e3": "gj 吉焦 吉焦耳 百万千焦 十億焦耳",
         "1e6": "tj 太焦",
-        "0.0036": "wh 瓦时 瓦時 瓦小时",
-        "3.6": "kwh 度 度电 度電",
+        "0.0036": "wh 瓦时 瓦時 瓦小时 瓦小時",
+        "3.6": "kwh 度 度电 度電 瓩时 瓩時",
         "3600": "mwh 兆瓦时 兆瓦時",
         "3.6e6": "gwh 吉瓦时",
         "0.0041868": "kcal 千卡 大卡",  # The international table calorie.
     },
     "volume": {
-        "1e-6": "ml cm3 毫升",
+        "1e-6": "ml cm3 cc 毫升 立方厘米 立方公分",
         "1e-3": "l 升 公升 litre litres liter liters",
-        "1": "m3 nm3 kl 方 立方 立方米 立方公尺 标方 标立方米 标准立方米 公秉",
+        "1": "m3 nm3 kl 方 立方 立方米 立方公尺 标方 标立方米 标准立方米 標準立方米 標準立方公尺 立方公米 公秉",
     },
     "area": {
-        "1e-4": "cm2 平方厘米",
+        "1e-4": "cm2 平方厘米 平方公分",
         "1": "m2 平米 平方米 平方公尺",
         "2000/3": "亩 畝",
         "1e4": "ha hm2 公顷 公頃",
         "1e6": "km2 平方公里 平方千米",
     },
-    "length": {"1e-3": "mm 毫米", "1e-2": "cm 厘米 公分", "1": "m 米 公尺", "1000": "km 公里"},
+    "length": {"1e-3": "mm 毫米 公釐", "1e-2": "cm 厘米 公分", "1": "m 米 公尺", "1000": "km 公里"},
     "freight": {
         "1e-3": "kgkm 千克公里 公斤公里 千克千米",
-        "1": "tkm tonkm tonnekm 吨公里 吨千米 噸公里 延噸公里",
+        "1": "tkm tonkm tonnekm 吨公里 吨千米 噸公里 延噸公里 延吨公里 公噸公里 公吨公里",
     },
+}
+USUAL_UNITS = ["kg", "g", "t", "kWh", "万kWh", "MWh", "GJ", "m3", "万m3", "L", "t*km", "m2", *"片件个套袋"]
+_SYMBOLS = {
+    "mass": "kg g t",
+    "energy": "kWh MJ GJ",
+    "volume": "m3 L",
+    "area": "m2",
+    "length": "m km",
+    "freight": "t*km",
 }
 _COUNTED = (
     "片 件 套 个 只 台 袋 包 盒 箱 瓶 罐 桶 碗 杯 支 根 条 张 块 卷 双 对 副 颗 粒 枚 批 份 次 辆 部 把 本 "
@@ -66,7 +75,9 @@ _COUNTED = (
 )
 _SAME_COUNT = {
     "個": "个", "隻": "只", "臺": "台", "條": "条", "張": "张", "塊": "块", "雙": "双", "顆": "颗",
-    "組": "组", "pc": "piece", "pcs": "piece", "boxes": "box", "batches": "batch", "h": "hour",
+    "組": "组",
+    "捲": "卷", "對": "对", "輛": "辆", "頭": "头", "小時": "小时",
+    "pc": "piece", "pcs": "piece", "boxes": "box", "batches": "batch", "h": "hour",
 }  # fmt: skip
 # Milli or mega: a wrong guess is a factor of a billion.
 _AMBIGUOUS = {"Mg", "MG", "ML", "Ml", "mJ", "mWh", "Mm"}
@@ -85,6 +96,8 @@ _UNITS |= {spelling: _UNITS[word] for spelling, word in _SAME_COUNT.items()}
 @lru_cache(maxsize=1024)
 def parse_unit(written: str) -> Unit:
     spelling = re.sub(r"[\s*·•⋅・×.^-]", "", unicodedata.normalize("NFKC", written))
+    if written.lstrip()[:1] in tuple("*·•⋅・×.^-"):  # As the rest of 1.2.t or 5-kg, it would hide a slip.
+        spelling = written
     multiple = 1
     if spelling.lower() not in _UNITS and spelling[:1] in MULTIPLES:
         multiple, spelling = MULTIPLES[spelling[0]], spelling[1:]
@@ -100,6 +113,30 @@ def parse_unit(written: str) -> Unit:
             say("Unknown unit “%(unit)s”. Use one such as kg, t, kWh, GJ, m3, L, t*km or 件.", unit=written)
         )
     return Unit(unit.dimension, unit.size * multiple)
+
+
+def is_unit(written: str) -> bool:
+    try:
+        parse_unit(written)
+    except InvalidValueError:
+        return False
+    return True
+
+
+def parse_quantity(typed: str) -> tuple[float, str]:
+    """A number, and the unit after it if there is one: 12个, 38.5 KG, 1.2万吨."""
+    amount, unit = split_number(typed)
+    if unit and not is_unit(unit):
+        raise not_a_number(typed)
+    return amount, unit
+
+
+def in_usual_unit(amount: float, written: str) -> tuple[float, str]:
+    """The same quantity under a plain symbol: 18.6 万度 is 186000 kWh."""
+    unit = parse_unit(written)
+    symbols = _SYMBOLS.get(unit.dimension, unit.dimension).split()
+    symbol = next((each for each in symbols if parse_unit(each) == unit), symbols[0])
+    return float(Fraction(repr(amount)) * unit.size / parse_unit(symbol).size), symbol
 
 
 def dimension(unit: str) -> str:

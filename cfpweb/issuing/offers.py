@@ -4,8 +4,7 @@ from cfpweb.engine import schema
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.text import say
 from cfpweb.issuing.models import IssuedReport, Offer
-from cfpweb.studies import changes, checking, factors, services
-from cfpweb.studies.documents import line_document
+from cfpweb.studies import changes, services, slots
 from cfpweb.studies.models import Study, StudyFactor
 
 
@@ -37,12 +36,8 @@ def offer(report: IssuedReport, study: Study, consent: str) -> Offer:
     with changes.editing(study):
         earlier = study.offers.filter(factor_key=base).first()
         stored = study.factors.filter(key=base).first() or StudyFactor(study=study, key=base)
-        known = checking.study_factors(study) | {base: factor}
-        for line in factors.lines_using(study, base):
-            for _key, cause in checking.line_problems(
-                study, line_document(line, line.process.sheet), line.supplier, known
-            ):
-                raise InvalidValueError(say("Row “%(name)s”: %(cause)s", name=line.name, cause=cause))
+        for cause in slots.misfits(study, base, factor):
+            raise InvalidValueError(cause)
         stored.data = schema.document(factor)
         services.save_part(stored)
         made = Offer(

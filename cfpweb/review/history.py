@@ -16,11 +16,11 @@ from cfpweb.engine.descriptions import GROUPS
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.vocabulary import TOPICS
 from cfpweb.language import local
-from cfpweb.review.wording import Wording, flatten
 from cfpweb.studies.access import get_study
 from cfpweb.studies.completeness import CLERKS_GROUPS
 from cfpweb.studies.models import Event, Study
 from cfpweb.studies.restoring import restore_line
+from cfpweb.studies.wording import Wording
 
 ABOUT_A_ROW = ("line", "conflict", "question", "answer", "closed", "evidence")
 _DATA = ("line", "process", "table", "evidence", "description", "conflict")
@@ -57,6 +57,7 @@ def _title(event: Event) -> str:
         "question": _("Asked a question"), "answer": _("Answered a question"), "closed": _("Closed a question"),
         "conflict": _("Edited at the same time as someone else, so this version was not saved"),
         "publication": _("Turned the public page on") if event.key == "on" else _("Turned the public page off"),
+        "kept": _("Kept a factor, having seen its newer version"),
         "offer": _("Recorded consent to a supplier factor"),
         "start": steps.get(event.key), "state": steps.get(event.key),
     }  # fmt: skip
@@ -74,15 +75,10 @@ def entries(study: Study, events: Iterable[Event]) -> list[Entry]:
     wording, sees_factors = Wording(study), bool(study.editor and study.editor.can_review)
     present, found = set(study.lines.values_list("key", flat=True)), []
     for event in events:
-        before, after = dict(flatten(event.before)), dict(flatten(event.after))
-        paths = [path for path in after | before if before.get(path) != after.get(path)]
-        group = event.key if event.kind == "description" else ""
-        changes = [
-            (wording.label(path, group), wording.value(path, before.get(path)), wording.value(path, after.get(path)))
-            for path in paths
-            if sees_factors or "factor" not in path
-        ]
-        if changes or not paths:
+        changes = wording.changes(
+            event.before, event.after, event.key * (event.kind == "description"), factors=sees_factors
+        )
+        if changes or event.kind != "line":
             deleted = event.kind == "line" and event.after is None and event.key not in present
             found.append(Entry(event, _title(event), changes, deleted))
     return found

@@ -6,12 +6,13 @@ from django.views.decorators.http import require_POST
 
 from cfpweb.accounts.models import Request
 from cfpweb.engine.layout import section_of
+from cfpweb.factors.offers import Shelf
 from cfpweb.reports.content import quality_text
 from cfpweb.reports.parts.annexes import arithmetic_of
 from cfpweb.review import history
 from cfpweb.review.models import Question
 from cfpweb.review.results import result_context
-from cfpweb.studies import changes, checking, factors, search, tables
+from cfpweb.studies import changes, slots, tables
 from cfpweb.studies.access import get_line, get_study, require
 from cfpweb.studies.models import Line
 from cfpweb.web.forms import NoteForm
@@ -45,7 +46,7 @@ def trace(request: Request, study_id: int, line_id: int) -> HttpResponse:
         "line": line,
         "row": tables.saved_row(line, tables.Attached(study, line.key)),
         "section": section_of(table, line.flow),
-        "quality": quality_text(factors.parsed_line(line).quality),
+        "quality": quality_text(slots.parsed_line(line).quality),
         "form": form,
         "questions": study.questions.filter(line=line.key).select_related("asked_by", "answered_by"),
         "evidence": evidence.filter(line=line.key),
@@ -55,9 +56,10 @@ def trace(request: Request, study_id: int, line_id: int) -> HttpResponse:
         ),
     }
     if request.user.can_review:
-        own = checking.study_factors(study)
-        keys = dict.fromkeys(key for slot in factors.slots(line) for key in slot.keys)
-        context["offers"] = [search.offer(f"study:{key}", own[key], None, study.product_rule.gwp_set) for key in keys]
+        own = Shelf(study).own
+        context["offers"] = [
+            own[key] for key in dict.fromkeys(key for slot in slots.of_line(line) for key in slot.keys)
+        ]
         result = result_context(study)
         if result["job"] and not result["stale"]:
             context["arithmetic"] = arithmetic_of(result["content"], line.key)

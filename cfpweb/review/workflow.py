@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 from cfpweb.accounts.models import Request, Role
 from cfpweb.accounts.people import link_page
 from cfpweb.review import evidence, history
-from cfpweb.studies import changes, completeness, factors
+from cfpweb.studies import changes, completeness, slots
 from cfpweb.studies.access import get_study, require
 from cfpweb.studies.models import WITH_THE_CLERK, State, Study
 from cfpweb.web.forms import NoteForm
@@ -35,8 +35,8 @@ def overview(request: Request, study_id: int) -> HttpResponse:
     stages = study.product_rule.stages
     context = asked_of(study) | {"stages": [stage.name for key, stage in stages.items() if key in study.stages]}
     if request.user.can_review:
-        slots = [slot for line in factors.study_lines(study) for slot in factors.slots(line)]
-        context |= {"has_slots": bool(slots), "missing": sum(s.missing and factors.is_counted(s) for s in slots)}
+        found = [slot for line in slots.study_lines(study) for slot in slots.of_line(line)]
+        context |= {"has_slots": bool(found), "missing": sum(s.missing and slots.is_counted(s) for s in found)}
         context["outdated_offers"] = study.offers.outdated()
     return render(request, "review/overview.html", context)
 

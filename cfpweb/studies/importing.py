@@ -12,7 +12,7 @@ from cfpweb.studies.documents import Document, fill_line
 from cfpweb.studies.models import Line, Sheet, Study, StudyFactor, UnitProcess
 
 
-def _process(study: Study, sheet: Sheet, process: Document) -> UnitProcess:
+def process_from(study: Study, sheet: Sheet, process: Document) -> UnitProcess:
     demand = process.get("demand")
     use = "unit" if demand == study.functional_unit or "output" not in process else "stated" if demand else "linked"
     return UnitProcess(
@@ -26,7 +26,7 @@ def _process(study: Study, sheet: Sheet, process: Document) -> UnitProcess:
     )
 
 
-def _line(process: UnitProcess, document: Document, processes: dict[str, UnitProcess]) -> Line:
+def line_from(process: UnitProcess, document: Document, processes: dict[str, UnitProcess]) -> Line:
     line = Line(
         study=process.study, process=process, key=document["id"], supplier=processes.get(document.get("from", ""))
     )
@@ -62,12 +62,12 @@ def import_study(firm: Firm, source: engine.Study, editor: User | None = None) -
         for table in source.product_rule.tables:
             header = {"default_quality": services.default_quality(study, table)}
             header |= data.get("tables", {}).get(table.key, {})
-            sheets[table.key] = Sheet.objects.create(study=study, key=table.key, **header)
+            sheets[table.key] = Sheet.objects.create(study=study, key=table.key, done=True, **header)
         StudyFactor.objects.bulk_create(StudyFactor(study=study, key=k, data=v) for k, v in data["factors"].items())
-        processes = {each["id"]: _process(study, sheets[homes[each["id"]]], each) for each in data["processes"]}
+        processes = {each["id"]: process_from(study, sheets[homes[each["id"]]], each) for each in data["processes"]}
         UnitProcess.objects.bulk_create(processes.values())
         Line.objects.bulk_create(
-            _line(processes[each["id"]], line, processes) for each in data["processes"] for line in each["lines"]
+            line_from(processes[each["id"]], line, processes) for each in data["processes"] for line in each["lines"]
         )
         services.add_missing_tables(study)
         log_start(study, "imported")

@@ -5,8 +5,8 @@ from cfpweb.engine.text import say
 from cfpweb.studies import checking, services
 from cfpweb.studies.changes import PROCESS_KEYS, editing
 from cfpweb.studies.documents import Document, fill_line, line_document
-from cfpweb.studies.factors import parsed_line
 from cfpweb.studies.models import Line, Study, StudyFactor, UnitProcess
+from cfpweb.studies.slots import parsed_line
 
 
 def _last_seen(study: Study, kind: str, key: str) -> Document:

@@ -1,6 +1,6 @@
 """Writes to a study. Each is one transaction, and is kept in its history."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from datetime import date
 from itertools import count
 from typing import Any
@@ -23,8 +23,7 @@ NAMED_ELSEWHERE = {"organization.name", "product.name", "product.model"}
 SCOPE_FIELDS = ["functional_unit", "period_start", "period_end", "new_product", "assessment_year", "boundary"]
 
 
-def free_key(stem: str, taken: Iterable[str]) -> str:
-    used = set(taken)
+def free_key(stem: str, used: Container[str]) -> str:
     return next(key for n in count(1) if (key := f"{stem[:180]}-{n}") not in used)
 
 
@@ -144,11 +143,15 @@ def assign(study: Study, label: str, owner: User | None, due: str | None, verifi
         log(study, "assignment", "", "", before, assignment())
 
 
-def next_key(study: Study, kind: str, stem: str) -> str:
-    """Never one that a deleted part had, so that it can be restored, and its questions do not pass to another."""
+def used_keys(study: Study, kind: str) -> set[str]:
+    """With those of deleted parts, so that they can be restored, and their questions do not pass to another."""
     parts: dict[str, Any] = {"line": study.lines, "process": study.processes, "factor": study.factors}
     deleted = study.events.filter(kind=kind, after__isnull=True)
-    return free_key(stem, [*parts[kind].values_list("key", flat=True), *deleted.values_list("key", flat=True)])
+    return {*parts[kind].values_list("key", flat=True), *deleted.values_list("key", flat=True)}
+
+
+def next_key(study: Study, kind: str, stem: str) -> str:
+    return free_key(stem, used_keys(study, kind))
 
 
 def save_part(part: Part) -> None:

@@ -13,10 +13,11 @@ from cfpweb.engine.layout import OTHER, section_of, sections_of
 from cfpweb.language import local
 from cfpweb.reports.cells import cell
 from cfpweb.reports.content import measure, quality_text
-from cfpweb.studies.factors import parsed_line
 from cfpweb.studies.forms.process import OutputForm
-from cfpweb.studies.forms.row import RowForm, new_line
+from cfpweb.studies.forms.row import RowForm
 from cfpweb.studies.models import Line, Sheet, Study, UnitProcess
+from cfpweb.studies.rows import new_line
+from cfpweb.studies.slots import parsed_line
 
 MOST_OPEN = 30  # Rows of a section that await their amount and are shown as forms.
 

@@ -4,29 +4,11 @@ from typing import Any
 
 from django import template
 
+from cfpweb.engine.units import USUAL_UNITS
 from cfpweb.reports.content import stage_colour
 
 register = template.Library()
 
-USUAL_UNITS = [
-    "kg",
-    "g",
-    "t",
-    "kWh",
-    "万kWh",
-    "MWh",
-    "GJ",
-    "m3",
-    "万m3",
-    "L",
-    "t*km",
-    "m2",
-    "片",
-    "件",
-    "个",
-    "套",
-    "袋",
-]
 
 register.simple_tag(stage_colour)
 

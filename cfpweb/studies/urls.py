@@ -1,7 +1,7 @@
 from django.urls import include, path
 
 from cfpweb.studies.access import in_turn
-from cfpweb.studies.views import clients, details, factors, studies, tables
+from cfpweb.studies.views import clients, details, studies, tables
 
 _STUDY = [
     in_turn("scope/", studies.scope, name="scope"),
@@ -19,13 +19,6 @@ _STUDY = [
     in_turn("lines/<int:line_id>/row/", tables.row, name="row"),
     in_turn("lines/<int:line_id>/row/edit/", tables.edit_row, name="edit_row"),
     in_turn("lines/<int:line_id>/delete/", tables.delete_row, name="delete_row"),
-    in_turn("lines/<int:line_id>/slots/<path>/", factors.pick, name="pick"),
-    in_turn("lines/<int:line_id>/slots/<path>/remove/", factors.unpick, name="unpick"),
-    in_turn("lines/<int:line_id>/slots/<path>/new/", factors.add, name="add_factor_to"),
-    in_turn("factors/", factors.listing, name="factors"),
-    in_turn("factors/new/", factors.add, name="add_factor"),
-    in_turn("factors/<int:factor_id>/", factors.edit, name="factor"),
-    in_turn("factors/<int:factor_id>/delete/", factors.delete, name="delete_factor"),
 ]
 
 urlpatterns = [

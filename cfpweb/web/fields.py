@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.numbers import parse_number
-from cfpweb.engine.units import parse_unit
+from cfpweb.engine.units import parse_quantity, parse_unit
 from cfpweb.engine.values import storable
 from cfpweb.language import local
 
@@ -68,6 +68,16 @@ class NumberField(TextField):
     def prepare_value(self, value: Any) -> Any:
         # Every digit, so that saving a form unchanged changes nothing.
         return f"{Decimal(repr(value)).scaleb(self.shift).normalize():f}" if isinstance(value, float | int) else value
+
+
+class AmountField(NumberField):
+    """Takes a unit after the number too, as an imported cell does."""
+
+    unit = ""
+
+    def read(self, text: str) -> float:
+        amount, self.unit = parse_quantity(text)
+        return amount
 
 
 class PercentField(NumberField):

@@ -59,3 +59,13 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
   if (target.id === "picker" && !target.open) target.showModal();
 });
 document.addEventListener("picked", () => document.getElementById("picker").close());
+
+// Several cells pasted anywhere in a table's page go to the import's preview.
+document.addEventListener("paste", (event) => {
+  const form = document.getElementById("paste");
+  const text = event.clipboardData.getData("text/plain");
+  if (!form || !text.trim().includes("\t") || event.target.matches?.("textarea")) return;
+  event.preventDefault();
+  form.elements.cells.value = text;
+  form.submit();
+});

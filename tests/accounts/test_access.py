@@ -34,6 +34,10 @@ ALLOWED = {
         ("enterprises add_enterprise enterprise edit_enterprise add_product edit_product", (MANAGE, MANAGE)),
         ("add_study import scope copy_study carry_over delete_study calculate review", (MANAGE, MANAGE)),
         ("add_process process delete_process pick unpick add_factor_to add_factor", (MANAGE, MANAGE)),
+        ("workbook table_csv", (EVERYONE, EVERYONE)),
+        ("upload preview steam methane", (ENTER, ENTER)),
+        ("suggestions decide_version library fuels import_factors factor_updates", (MANAGE, MANAGE)),
+        ("add_library_factor library_factor edit_library_factor archive_factor", (MANAGE, MANAGE)),
         ("factor delete_factor correct withdraw publish offer", (MANAGE, MANAGE)),
     ]
     for name in names.split()
@@ -42,6 +46,7 @@ ALLOWED = {
 POSTS = {
     "pick": {"use": "study:two"},
     "report": {"format": "xlsx", "language": "en"},
+    "decide_version": {"take": ""},
     "findings": {"code": "empty-stage", "subject": "use"},
     "interpretation": {"topic": "issues"},
 }
@@ -64,6 +69,9 @@ def study(stored, consultant, clerk_of):
     consultant.post(f"{root}/lines/{line.pk}/trace/", {"text": MARKUP})
     clerk_of(study).post(f"{root}/lines/{line.pk}/evidence/", {"files": SimpleUploadedFile("<b id=planted>.txt", b"x")})
     consultant.post(f"/enterprises/{study.product.enterprise_id}/invite/")
+    typed = {"name": MARKUP, "co2e": "1", "per": "kg", "citation": MARKUP, "publisher": MARKUP, "caution": MARKUP}
+    consultant.submit(consultant.get("/library/new/"), typed)
+    consultant.post(f"{root}/uploads/", {"cells": f"名称\t数量\t单位\t{MARKUP}\n{MARKUP}\t1\tkg"})
     consultant.calculate(study)
     consultant.post(f"{root}/report/", POSTS["report"])
     return study
@@ -99,6 +107,7 @@ def test_login_is_required(urls):
 @pytest.mark.parametrize("role", sorted(EVERYONE))
 def test_each_role_may_do_its_own_work_and_text_stays_text(role, visitor, study, issued, urls):
     person = visitor(role, enterprise=study.product.enterprise if role == "clerk" else None)
+    study.uploads.update(user=person.user)
     person.user.verified_studies.set([study, issued] if role == "verifier" else [])
     for name, method, response in answers(person, urls):
         allowed = role in ALLOWED[name][method == "post"]

@@ -78,7 +78,7 @@ def test_making_packaging_is_upstream_and_bringing_it_is_core(mask, consultant):
     [
         ({"amount": "若干"}, "amount", "not a number"),
         ({"amount": "10³"}, "amount", "not a number"),
-        ({"amount": "1e999"}, "amount", "too large"),
+        ({"amount": "1e999"}, "amount", "too large or too small"),
         ({"amount": "-1"}, "amount", "must not be negative"),
         ({"amount": ""}, "amount", "required"),
         ({"unit": "stone"}, "unit", "Unknown unit"),

@@ -9,12 +9,13 @@ from django.utils.translation import gettext as _
 
 from cfpweb.engine import vocabulary as words
 from cfpweb.engine.checks import KINDS_OF_KEY, Problem
+from cfpweb.engine.units import ratio
 from cfpweb.language import choices, local
-from cfpweb.studies import checking
+from cfpweb.studies import checking, rows
 from cfpweb.studies.documents import Document, fill_line, line_document
 from cfpweb.studies.forms.base import DocumentForm, grid
 from cfpweb.studies.models import Line, UnitProcess
-from cfpweb.web.fields import NumberField, PercentField, TextField, UnitField, YearField, select, tick
+from cfpweb.web.fields import AmountField, NumberField, PercentField, TextField, UnitField, YearField, select, tick
 
 UNSTATED = "unstated"
 
@@ -44,7 +45,7 @@ class LineForm(DocumentForm):
         made: dict[str, Any] = {
             "name": lambda: TextField(label or _("Name"), required=True),
             "group": lambda: TextField(label or _("Group")),
-            "amount": lambda: NumberField(label or _("Amount")),
+            "amount": lambda: AmountField(label or _("Amount")),
             "unit": lambda: UnitField(label or _("Unit")),
             "place": lambda: TextField(label or _("Place of origin")),
             "gas": lambda: TextField(label or _("Greenhouse gas"), options="gases"),
@@ -91,18 +92,12 @@ class LineForm(DocumentForm):
 
     def merge(self) -> Document:
         document, flow = super().merge(), self.cleaned_data["flow"]
-        kind, _colon, detail = flow.partition(":")
-        for key, kinds in KINDS_OF_KEY.items():  # The page hid these when the kind was changed.
-            if key in words.FLOW_KEYS.values() or (kind not in kinds and key not in self.columns):
-                document.pop(key, None)
-        if flow != "benefit:storage":
-            document.pop("carbon_fraction", None)
-            document.pop("retained", None)
-        document |= {"kind": kind} | ({words.FLOW_KEYS[kind]: detail} if detail else {})
-        if "gas" in document and kind not in KINDS_OF_KEY["gas"]:
+        if "gas" in self.columns and "gas" in document and flow.partition(":")[0] not in KINDS_OF_KEY["gas"]:
             self.add_error("gas", _("Only an emission has a gas. Clear it, or change the category."))
-        if kind == "emission" and (gas := self.rule.gwp_set.find(document.get("gas") or document["name"])):
-            document["gas"] = gas  # So that a row called 甲烷 never counts as zero.
+        rows.set_flow(document, flow, self.rule.gwp_set)
+        unit = getattr(self.fields["amount"], "unit", "")
+        if unit and ratio(unit, document.setdefault("unit", unit)) != 1:
+            self.add_error("unit", _("The amount has another unit. Keep only one."))
         if "usage" in document and "amount" not in document:
             document.pop("unit", None)
         if document.get("from") and document["from"] != self.original.get("from"):

@@ -1,22 +1,27 @@
-"""Typing a factor, with its source."""
+"""Typing a factor with its source, for a study or for the library."""
 
 from collections.abc import Iterable
 
 from crispy_forms.layout import Div
+from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 
+from cfpweb.accounts.models import User
 from cfpweb.engine import checks, library, schema
 from cfpweb.engine import vocabulary as words
 from cfpweb.engine.checks import Problem
+from cfpweb.engine.rules import Rule, get_rule
 from cfpweb.engine.text import say
+from cfpweb.factors.library import DETAILS
+from cfpweb.factors.models import LibraryFactor
 from cfpweb.language import choices
-from cfpweb.studies import checking, factors
-from cfpweb.studies.documents import Document, line_document
+from cfpweb.studies import checking, slots
+from cfpweb.studies.documents import Document
 from cfpweb.studies.dotted import put
 from cfpweb.studies.forms.base import DocumentForm, Panel, grid
 from cfpweb.studies.forms.line import conversion_fields
-from cfpweb.studies.models import StudyFactor
+from cfpweb.studies.models import Study, StudyFactor
 from cfpweb.web.fields import NumberField, PercentField, TextField, UnitField, YearField, helper, select, tick
 
 _REPORTS = ["AR6", "AR5", "AR4", "TAR", "SAR"]
@@ -25,9 +30,7 @@ _REPORTS = ["AR6", "AR5", "AR4", "TAR", "SAR"]
 class ConversionForm(DocumentForm):
     """Puts a factor in one of a line's slots, with the conversion that it may need."""
 
-    def __init__(
-        self, data: QueryDict | None, slot: factors.Slot, key: str, factor: schema.Factor, *, add: bool
-    ) -> None:
+    def __init__(self, data: QueryDict | None, slot: slots.Slot, key: str, factor: schema.Factor, *, add: bool) -> None:
         super().__init__(data, slot.with_factors([*(slot.keys if add else []), key]), auto_id="pick-%s")
         self.line, self.factors = slot.line, checking.study_factors(slot.line.study) | {key: factor}
         self.helper = helper(grid(*conversion_fields(self)))
@@ -36,14 +39,17 @@ class ConversionForm(DocumentForm):
         return checking.line_problems(self.line.study, document, self.line.supplier, self.factors)
 
 
-class FactorForm(DocumentForm):
-    def __init__(self, data: QueryDict | None, factor: StudyFactor, slot: factors.Slot | None = None) -> None:
-        gases = [{"gas": gas, "mass": mass} for gas, mass in factor.data.get("gases", {}).items()]
-        conversion = {"conversion": slot.line.conversion} if slot and slot.line.conversion else {}
-        super().__init__(data, factor.data | {"gases": gases} | conversion)
-        self.factor, self.slot = factor, slot
-        self.line_document: Document = {}
-        self.homes = {"": "co2e"}
+class _ValuesForm(DocumentForm):
+    """The fields of a factor itself."""
+
+    def __init__(self, data: QueryDict | None, factor: Document, rule: Rule) -> None:
+        gases = [{"gas": gas, "mass": mass} for gas, mass in factor.get("gases", {}).items()]
+        super().__init__(data, factor | {"gases": gases})
+        self.rule, self.homes = rule, {"": "co2e"}
+
+    def lay_out(self, *own: Panel) -> None:
+        """The form's own panels follow the first."""
+        gases = self.original["gases"]
         quality = self.group(
             "quality",
             source=select(_("Data source"), choices(words.FACTOR_SOURCES, _("Not stated"))),
@@ -79,18 +85,14 @@ class FactorForm(DocumentForm):
                 ),
                 grid(*quality),
             ),
-            *(
-                [Panel(_("The row's conversion"), grid(*conversion_fields(self)), closed=not conversion)]
-                if slot
-                else []
-            ),
+            *own,
             Panel(
                 _("By gas"),
                 self.repeat("gases", self.gas, _("Add a gas")),
                 hint=_("These add to the CO₂e above."),
                 closed=not gases,
             ),
-            Panel(_("From a fuel's properties"), grid(*fuel), closed="fuel" not in factor.data),
+            Panel(_("From a fuel's properties"), grid(*fuel), closed="fuel" not in self.original),
             Panel(
                 _("More"),
                 grid(
@@ -127,6 +129,25 @@ class FactorForm(DocumentForm):
             else:
                 gases[row["gas"]] = row["mass"]
         put(document, "gases", gases)
+        return document
+
+    def problems(self, document: Document) -> Iterable[Problem]:
+        parsed, problems = checking.validate(schema.Factor, document)
+        return checks.factor_problems(parsed, self.rule) if parsed else problems
+
+
+class FactorForm(_ValuesForm):
+    def __init__(self, data: QueryDict | None, factor: StudyFactor, slot: slots.Slot | None = None) -> None:
+        conversion = {"conversion": slot.line.conversion} if slot and slot.line.conversion else {}
+        super().__init__(data, factor.data | conversion, factor.study.product_rule)
+        self.factor, self.slot = factor, slot
+        self.line_document: Document = {}
+        self.lay_out(
+            *([Panel(_("The row's conversion"), grid(*conversion_fields(self)), closed=not conversion)] if slot else [])
+        )
+
+    def merge(self) -> Document:
+        document = super().merge()
         conversion = document.pop("conversion", None)
         if self.slot:
             self.line_document = self.slot.with_factors([self.factor.key])
@@ -134,22 +155,53 @@ class FactorForm(DocumentForm):
         return document
 
     def problems(self, document: Document) -> Iterable[Problem]:
-        study, key = self.factor.study, self.factor.key
-        parsed, problems = checking.validate(schema.Factor, document)
-        yield from problems
-        if parsed is None:
+        if problems := list(super().problems(document)):
+            yield from problems
             return
-        yield from checks.factor_problems(parsed, study.product_rule)
-        if parsed.library and not library.holds(key, parsed):
+        study, key, parsed = self.factor.study, self.factor.key, schema.Factor.model_validate(document)
+        if parsed.library and not library.same_values(parsed, schema.Factor.model_validate(self.factor.data)):
             del document["library"]
             if parsed.citation == self.original.get("citation"):
                 yield "citation", say("The value is no longer the library's. Say where the new one comes from.")
-        known = checking.study_factors(study) | {key: parsed}
         if self.slot:
+            known = checking.study_factors(study) | {key: parsed}
             for place, cause in checking.line_problems(study, self.line_document, self.slot.line.supplier, known):
                 yield (place if place.startswith("conversion") else "per"), cause
-        for line in factors.lines_using(study, key):
-            for _place, cause in checking.line_problems(
-                study, line_document(line, line.process.sheet), line.supplier, known
-            ):
-                yield "per", say("Row “%(name)s”: %(cause)s", name=line.name, cause=cause)
+        yield from (("per", cause) for cause in slots.misfits(study, key, parsed))
+
+
+class LibraryForm(_ValuesForm):
+    def __init__(self, data: QueryDict | None, entry: LibraryFactor, user: User) -> None:
+        super().__init__(data, entry.data, get_rule("general"))
+        self.initial.update({name: getattr(entry, name) for name in DETAILS})
+        studies = forms.ModelMultipleChoiceField(
+            Study.objects.restrict(user).light(),
+            label=_("Studies allowed to use it"),
+            required=False,
+            initial=entry.studies.all() if entry.pk else None,
+        )
+
+        def line(name: str, label: str, hint: str = "") -> str:
+            return self.extra(name, TextField(label, max_length=40 if name == "region" else 1000, help_text=hint))
+
+        self.lay_out(
+            Panel(
+                _("In the library"),
+                grid(line("publisher", _("Publisher")), line("document", _("Document")), line("licence", _("Licence"))),
+                grid(
+                    line("region", _("Region"), _("CN for the mainland.")),
+                    line("aliases", _("Aliases"), _("Parted by |.")),
+                ),
+                line("caution", _("Caution")),
+                self.extra("verified", tick(_("Verified by a third party"))),
+                self.extra(
+                    "private", tick(_("Private to the studies below"), help_text=_("A supplier's data always is."))
+                ),
+                self.extra("studies", studies),
+            )
+        )
+
+    @property
+    def details(self) -> Document:
+        details = {name: self.cleaned_data[name] for name in DETAILS}
+        return details | {"private": details["private"] or self.cleaned_data["quality.source"] == "supplier"}

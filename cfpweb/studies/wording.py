@@ -1,4 +1,4 @@
-"""The keys and values of a history entry in the words of the forms."""
+"""The keys and values of a change in the words of the forms."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -57,13 +57,13 @@ _VALUES: dict[str, dict[str, Text]] = {
 }  # fmt: skip
 
 
-def flatten(part: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+def _flatten(part: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
     if isinstance(part, dict):
         for key, value in part.items():
-            yield from () if key in _UNSHOWN else flatten(value, (*path, key))
+            yield from () if key in _UNSHOWN else _flatten(value, (*path, key))
     elif isinstance(part, list) and any(isinstance(item, dict) for item in part):
         for n, item in enumerate(part, 1):
-            yield from flatten(item, (*path, str(n)))
+            yield from _flatten(item, (*path, str(n)))
     elif not is_blank(part):
         yield path, part
 
@@ -78,9 +78,19 @@ class Wording:
             "boundary": stages,
             "process": processes,
             "from": processes,
-            "factor": dict(study.factors.values_list("key", "data__name")),
+            "factor": dict(study.events.filter(kind="factor").values_list("key", "name"))
+            | dict(study.factors.values_list("key", "data__name")),
             "category": words.CATEGORIES | (rule.categories.choices if rule.categories else {}),
         }
+
+    def changes(self, old: Any, new: Any, group: str = "", *, factors: bool = True) -> list[tuple[str, str, str]]:
+        """What differs, with its value before and after."""
+        before, after = dict(_flatten(old)), dict(_flatten(new))
+        return [
+            (self.label(path, group), self.value(path, before.get(path)), self.value(path, after.get(path)))
+            for path in after | before
+            if before.get(path) != after.get(path) and (factors or "factor" not in path)
+        ]
 
     def label(self, path: tuple[str, ...], group: str = "") -> str:
         if about := FIELDS.get(f"{group}.{path[0]}"):

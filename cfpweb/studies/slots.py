@@ -7,16 +7,18 @@ from dataclasses import dataclass
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from cfpweb.engine import library, schema
+from cfpweb.engine import schema
 from cfpweb.engine.numbers import percent, plain
+from cfpweb.engine.text import Text, say
 from cfpweb.engine.units import dimension
 from cfpweb.engine.vocabulary import MODES
 from cfpweb.language import local
+from cfpweb.studies import checking
 from cfpweb.studies.changes import editing
 from cfpweb.studies.documents import Document, fill_line, line_document
 from cfpweb.studies.dotted import put
 from cfpweb.studies.models import Line, Study, StudyFactor
-from cfpweb.studies.services import free_key, save_part
+from cfpweb.studies.services import save_part
 
 
 @dataclass
@@ -52,7 +54,7 @@ def parsed_line(line: Line) -> schema.Line:
     )
 
 
-def slots(line: Line) -> Iterator[Slot]:
+def of_line(line: Line) -> Iterator[Slot]:
     parsed = parsed_line(line)
     legs = dict(parsed.legs())
     takes_factor = not parsed.supplier and parsed.role != "storage"
@@ -84,25 +86,30 @@ def is_counted(slot: Slot) -> bool:
 
 
 def lines_using(study: Study, key: str) -> list[Line]:
-    return [line for line in study_lines(study) if any(key in slot.keys for slot in slots(line))]
+    return [line for line in study_lines(study) if any(key in slot.keys for slot in of_line(line))]
 
 
-def library_key(study: Study, entry: library.Entry) -> str:
-    """The key under which the study has this entry's values, or will have them."""
-    own = {factor.key: schema.Factor.model_validate(factor.data) for factor in study.factors.all()}
-    same = (key for key, each in own.items() if (each.library or key) == entry.key and library.holds(key, each))
-    return next(same, None) or (free_key(entry.key, own) if entry.key in own else entry.key)
+def misfits(study: Study, key: str, factor: schema.Factor) -> Iterator[Text]:
+    """What would be wrong with the rows that use this key, were it given this factor."""
+    known = checking.study_factors(study) | {key: factor}
+    for line in lines_using(study, key):
+        for _key, cause in checking.line_problems(study, line_document(line, line.process.sheet), line.supplier, known):
+            yield say("Row “%(name)s”: %(cause)s", name=line.name, cause=cause)
+
+
+def hold(study: Study, key: str, factor: Document) -> None:
+    if not study.factors.filter(key=key).exists():
+        save_part(StudyFactor(study=study, key=key, data=factor))
 
 
 def choose(slot: Slot, document: Document, key: str, factor: Document, *, same_mode: bool = False) -> None:
     """Saves the line with its factor. With `same_mode`, other freight of its mode that lacks one gets it too."""
     study = slot.line.study
     with editing(study):
-        if not study.factors.filter(key=key).exists():
-            save_part(StudyFactor(study=study, key=key, data=factor))
+        hold(study, key, factor)
         _save(slot.line, document)
         for line in study_lines(study) if same_mode and slot.mode else ():
-            for other in list(slots(line)):
+            for other in list(of_line(line)):
                 if other.is_freight and other.missing and other.mode == slot.mode:
                     _save(line, other.with_factors([key]))
 

@@ -1,0 +1,1 @@
+"""The factor library, and matching its factors to a study's rows."""

@@ -1,0 +1,224 @@
+"""Suggests factors for a study's rows, each with its reasons. Nothing here saves anything."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import yaml
+from django.utils.translation import gettext as _
+
+from cfpweb import paths
+from cfpweb.engine import library, schema
+from cfpweb.engine.units import dimension, ratio
+from cfpweb.factors.models import LibraryFactor
+from cfpweb.factors.offers import Offer, Shelf
+from cfpweb.studies.models import Line, StudyFactor
+from cfpweb.studies.slots import Slot
+from cfpweb.tabular.headers import folded
+
+MOST = 3
+SIMILAR, OF_ITS_KIND, NAMED, CHOSEN_BEFORE = range(4)
+_MATERIALS = {"", "material", "chemical", "packaging", "food", "water"}
+
+
+@dataclass
+class Suggestion:
+    offers: list[Offer]  # They add up.
+    strength: int
+    reasons: list[str]
+    stand_in: bool = False
+    converts: bool = True
+    conversion: dict[str, Any] = field(default_factory=dict)  # An assumption that it brings with it.
+
+    @property
+    def value(self) -> str:
+        return " ".join(offer.choice for offer in self.offers)
+
+    @property
+    def is_sure(self) -> bool:
+        """Only these are ticked in advance."""
+        return self.converts and not self.stand_in and not self.conversion
+
+
+@cache
+def _table() -> dict[str, Any]:
+    return yaml.safe_load((paths.FIXTURES / "factors" / "matching.yaml").read_text("utf-8"))
+
+
+def _preference(offer: Offer) -> tuple[int, str]:
+    """The standards' order: verified supplier data, a domestic average, then foreign data."""
+    entry, quality = offer.entry, offer.factor.quality
+    if quality and quality.source == "supplier":
+        return (4, _("Verified supplier data")) if entry and entry.verified else (3, _("Supplier data"))
+    if entry and entry.is_foreign:
+        return 0, _("Not from the mainland")
+    return (2, _("Domestic data")) if entry and entry.region.startswith("CN") else (1, _("Region not stated"))
+
+
+def _settle_units(each: Suggestion, slot: Slot) -> None:
+    """A volume of fuel or water can bring its customary density, for the consultant to accept."""
+    line, units = slot.parsed, [offer.factor.per for offer in each.offers]
+    each.converts = all(map(slot.accepts_unit, units))
+    key = each.offers[0].choice.partition(":")[2]
+    densities = [row["density_kg_per_l"] for row in library.table("fuels") if key.startswith(f"fuel-{row['key']}")]
+    densities += ["1"] * (line.flow in ("material:water", "waste:wastewater"))
+    litres, by_mass = ratio(line.quantity[1], "L"), all(dimension(unit) == "mass" for unit in units)
+    if litres and by_mass and any(densities) and not line.conversion:
+        each.converts, each.conversion = True, {"amount": round(litres * float(densities[0]), 9), "unit": "kg"}
+
+
+class Matcher:
+    def __init__(self, shelf: Shelf, slots: list[Slot]) -> None:
+        self.shelf, self.study = shelf, shelf.study
+        self.index = list(shelf.entries.values_list("key", "names", "category"))
+        self.by_name: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        for key, names, category in self.index:
+            for name in names.strip("|").split("|"):
+                self.by_name[name].append((key, category))
+        self.loaded: dict[str, LibraryFactor | None] = {}
+        self.earlier = self.earlier_choices({slot.line.name for slot in slots})
+
+    def load(self, keys: list[str]) -> list[Offer]:
+        if missing := [key for key in keys if key not in self.loaded]:
+            self.loaded |= dict.fromkeys(missing) | {
+                entry.key: entry for entry in self.shelf.entries.filter(key__in=missing)
+            }
+        return self.shelf.offers(filter(None, map(self.loaded.get, keys)))
+
+    def earlier_choices(self, names: set[str]) -> dict[tuple[str, str], list[str]]:
+        """The library factors last chosen in this firm for a row of this name and flow."""
+        firm = self.study.product.enterprise.firm_id
+        lines = list(
+            Line.objects.filter(study__product__enterprise__firm=firm, name__in=names)
+            .exclude(factor=[])
+            .order_by("-pk")[:500]
+        )
+        held = StudyFactor.objects.filter(
+            study__in={line.study_id for line in lines}, key__in={k for line in lines for k in line.factor}
+        )
+        sources = {(study, key): source for study, key, source in held.values_list("study", "key", "data__library")}
+        found = {}
+        for line in reversed(lines):
+            if all(keys := [sources.get((line.study_id, key)) for key in line.factor]):
+                found[line.name, line.flow] = list(map(str, keys))
+        return found
+
+    def named(self, name: str, categories: set[str]) -> Iterator[Suggestion]:
+        whole = folded(name)
+        bare = re.sub(r"\(.*\)", "", whole) or whole
+        exact = [
+            key
+            for each in dict.fromkeys([whole, bare])
+            for key, kind in self.by_name.get(each, [])
+            if kind in categories
+        ]
+        for offer in self.load(exact[:40]):
+            entry = offer.entry
+            assert entry is not None
+            # The library says so where an alias leads to a proxy.
+            proxy = "替代数据" in entry.caution and not folded(offer.factor.name).startswith(bare)
+            yield Suggestion([offer], NAMED, [_("Its name or alias matches")], proxy)
+        least = 4 if bare.isascii() else 2
+        parts = {bare[i:j] for i in range(min(len(bare), 40)) for j in range(i + least, min(len(bare), 40) + 1)}
+        similar = [
+            key
+            for part in sorted(parts, key=lambda p: (-len(p), p))
+            for key, kind in self.by_name.get(part, [])
+            if kind in categories
+        ]
+        similar += [
+            key for key, names, kind in self.index if len(bare) >= least and bare in names and kind in categories
+        ]
+        for offer in self.load([key for key in dict.fromkeys(similar) if key not in exact][:12]):
+            yield Suggestion([offer], SIMILAR, [_("Only a similar name")], stand_in=True)
+        for offer in self.shelf.own.values():
+            if not offer.entry and folded(offer.factor.name) in (whole, bare):
+                yield Suggestion([offer], NAMED, [_("This study's own factor of that name")])
+
+    def of_its_kind(self, keys: list[str], reason: str, stand_in: bool = False) -> Iterator[Suggestion]:
+        return (Suggestion([offer], OF_ITS_KIND, [reason], stand_in) for offer in self.load(keys))
+
+    def electricity(self, line: schema.Line) -> Iterator[Suggestion]:
+        year = line.quality.year if line.quality else self.study.period_end.year
+        named = [each for each in self.named(line.name, {"electricity", ""}) if each.strength == NAMED]
+        footprints = [each for each in named if each.offers[0].factor.scope not in ("generation", "upstream")]
+        yield from (each for each in footprints if not (entry := each.offers[0].entry) or entry.firm_id)
+        series = [entry.series for each in footprints if (entry := each.offers[0].entry) and not entry.firm_id]
+        for name in dict.fromkeys([*series, _table()["electricity"]]):
+            editions = list(self.shelf.entries.filter(series=name).order_by("-year"))
+            for edition in [each for each in editions if each.year <= year][:1] or editions[-1:]:
+                reason = _("The footprint factor nearest to the data's year, %(year)s") % {"year": year}
+                yield Suggestion([self.shelf.offer(edition)], NAMED if name in series else OF_ITS_KIND, [reason])
+
+    def fuel(self, line: schema.Line) -> Iterator[Suggestion]:
+        for each in self.named(line.name, {"fuel", ""}):
+            key, scope = each.offers[0].choice.partition(":")[2], each.offers[0].factor.scope
+            if scope == "combustion":
+                each.offers += self.load([_table()["upstream"].get(key, "")])
+                each.reasons.append(
+                    _("Combustion and upstream") if each.offers[1:] else _("No upstream factor is known")
+                )
+                each.stand_in |= not each.offers[1:]
+            yield from [] if scope == "upstream" else [each]
+
+    def waste(self, line: schema.Line) -> Iterator[Suggestion]:
+        yield from (each for each in self.named(line.name, {"waste"}) if not (e := each.offers[0].entry) or e.firm_id)
+        patterns = _table()["waste"][line.treatment]
+        pattern = next(pattern for pattern in patterns if re.search(pattern, folded(line.name)))
+        yield from self.of_its_kind(patterns[pattern], _("For this treatment"), stand_in=not pattern)
+
+    def candidates(self, slot: Slot) -> Iterator[Suggestion]:
+        line = slot.parsed
+        name = line.name
+        if slot.is_freight:
+            yield from (
+                each for each in self.named(name, {"transport"}) if each.strength == NAMED and line.kind == "transport"
+            )
+            yield from self.of_its_kind(_table()["modes"].get(slot.mode, []), _("A vehicle of this transport mode"))
+            return
+        before = self.earlier.get((name, line.flow), []) if slot.path == "factor" else []
+        offers = self.load(before)
+        shipped_power = line.role == "electricity" and any(
+            not (o.entry and o.entry.firm_id) or o.factor.scope == "generation" for o in offers
+        )
+        if offers and len(offers) == len(before) and not shipped_power:
+            yield Suggestion(offers, CHOSEN_BEFORE, [_("Your firm chose it for this name before")])
+        if line.role in ("electricity", "fuel"):
+            yield from self.electricity(line) if line.role == "electricity" else self.fuel(line)
+        elif line.kind == "waste" and slot.path != "recycling.factor":
+            yield from self.waste(line)
+        else:
+            yield from self.named(name, {"heat"} if line.role == "heat" else _MATERIALS)
+            yield from self.of_its_kind(_table().get(line.role or "", []), _("The usual factor for this kind of row"))
+
+    def suggest(self, slot: Slot) -> list[Suggestion]:
+        """Best first; empty where there is no good match."""
+        found: dict[str, Suggestion] = {}
+        for each in self.candidates(slot):
+            if (first := found.setdefault(each.value, each)) is not each:
+                first.reasons += [reason for reason in each.reasons if reason not in first.reasons]
+                first.stand_in |= each.stand_in
+        for each in found.values():
+            _settle_units(each, slot)
+            each.stand_in |= any(offer.entry and offer.entry.is_foreign for offer in each.offers)
+            each.reasons.append(_preference(each.offers[0])[1])
+            each.reasons += [_("Its unit converts")] if each.converts and not each.conversion else []
+
+        def rank(each: Suggestion) -> tuple[Any, ...]:
+            preference, quality = _preference(each.offers[0])[0], each.offers[0].factor.quality
+            by_name = each.strength >= NAMED
+            recent = quality.year if quality and by_name else 0
+            return (
+                by_name,
+                each.converts,
+                by_name and preference == 4,
+                each.strength,
+                not each.stand_in,
+                preference,
+                recent,
+            )
+
+        return sorted(found.values(), key=rank, reverse=True)[:MOST]

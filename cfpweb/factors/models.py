@@ -1,0 +1,77 @@
+from functools import cached_property
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+
+from cfpweb.accounts.models import Firm
+from cfpweb.engine import schema
+from cfpweb.studies.models import Study
+
+
+class LibraryQuerySet(models.QuerySet["LibraryFactor"]):
+    def of_firm(self, firm_id: int) -> Self:
+        return self.filter(models.Q(firm=None) | models.Q(firm=firm_id))
+
+    def for_study(self, study: Study) -> Self:
+        """Those that it may be given."""
+        allowed = models.Q(private=False) | models.Q(pk__in=study.private_factors.values("pk"))
+        return self.of_firm(study.product.enterprise.firm_id).filter(allowed, archived=False)
+
+
+class LibraryFactor(models.Model):
+    """A shipped factor, or a firm's own. A new value is a new row of the same series."""
+
+    firm = models.ForeignKey(Firm, models.CASCADE, null=True, related_name="factors")
+    key = models.CharField(max_length=200, unique=True)
+    series = models.CharField(max_length=200, db_index=True)
+    version = models.PositiveIntegerField(default=1)
+    data = models.JSONField()  # As in a study file.
+
+    aliases = models.TextField(blank=True)  # Parted by |.
+    publisher = models.TextField(blank=True)
+    document = models.TextField(blank=True)
+    region = models.CharField(max_length=40, blank=True)
+    licence = models.TextField(blank=True)
+    caution = models.TextField(blank=True)
+    verified = models.BooleanField(default=False)
+    private = models.BooleanField(default=False)
+    studies = models.ManyToManyField(Study, blank=True, related_name="private_factors")
+    archived = models.BooleanField(default=False)
+
+    # Made from the above, to search and filter by.
+    names = models.TextField()  # Folded, each between two |.
+    words = models.TextField()
+    category = models.CharField(max_length=20, blank=True)
+    scope = models.CharField(max_length=20, blank=True)
+    year = models.PositiveSmallIntegerField(default=0)
+
+    objects = LibraryQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return str(self.data.get("name", ""))
+
+    def get_absolute_url(self) -> str:
+        return reverse("library_factor", args=[self.pk])
+
+    @cached_property
+    def factor(self) -> schema.Factor:
+        return schema.Factor.model_validate(self.data)
+
+    @property
+    def is_foreign(self) -> bool:
+        return self.region not in ("", "unspecified") and not self.region.startswith("CN")
+
+
+class KeptVersion(models.Model):
+    """The consultant has seen this newer version, and keeps the study's own value."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="kept_versions")
+    factor_key = models.CharField(max_length=200)
+    newer = models.CharField(max_length=64)  # A digest of its values.
+
+    def __str__(self) -> str:
+        return self.factor_key

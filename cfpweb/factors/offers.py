@@ -1,0 +1,72 @@
+"""A factor as a page offers it: the study's own, or the library's."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from cfpweb import language
+from cfpweb.engine import library, schema
+from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.gases import gwp_set
+from cfpweb.engine.terms import factor_intensity
+from cfpweb.engine.vocabulary import SCOPES
+from cfpweb.factors.models import LibraryFactor
+from cfpweb.studies.checking import study_factors
+from cfpweb.studies.models import Study
+from cfpweb.studies.services import free_key
+
+
+@dataclass(frozen=True)
+class Offer:
+    choice: str  # "study:KEY" or "library:KEY"
+    factor: schema.Factor
+    entry: LibraryFactor | None
+    gwp: str = "AR6"
+
+    @property
+    def name(self) -> str:
+        return self.factor.title(language.current())
+
+    @property
+    def scope(self) -> str:
+        return language.local(SCOPES[self.factor.scope]) if self.factor.scope else ""
+
+    @property
+    def value(self) -> float | None:
+        """None if it has a gas that this IPCC report lacks."""
+        try:
+            return factor_intensity(self.factor, gwp_set(self.gwp)).co2e
+        except InvalidValueError:
+            return None
+
+
+class Shelf:
+    """What one study has, and what it may take."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.gwp = study, study.product_rule.gwp
+        self.entries = LibraryFactor.objects.for_study(study)
+        own = study_factors(study)
+        everything = LibraryFactor.objects.of_firm(study.product.enterprise.firm_id)
+        sources = {entry.key: entry for entry in everything.filter(key__in=[f.library or k for k, f in own.items()])}
+        self.own: dict[str, Offer] = {}
+        for key, factor in own.items():
+            entry = sources.get(factor.library or key)
+            copied = entry if entry and library.same_values(entry.factor, factor) else None
+            self.own[key] = Offer(f"study:{key}", factor, copied, self.gwp)
+
+    def offer(self, entry: LibraryFactor) -> Offer:
+        return Offer(f"library:{entry.key}", entry.factor, entry, self.gwp)
+
+    def offers(self, entries: Iterable[LibraryFactor]) -> list[Offer]:
+        return [offer for offer in map(self.offer, entries) if offer.value is not None]
+
+    def take(self, choice: str) -> tuple[str, schema.Factor] | None:
+        """The key under which the study has this factor, or will have it."""
+        source, _colon, key = choice.partition(":")
+        if source == "study":
+            return (key, self.own[key].factor) if key in self.own else None
+        if held := next((own for own, offer in self.own.items() if offer.entry and offer.entry.key == key), None):
+            return held, self.own[held].factor
+        for offer in self.offers(self.entries.filter(key=key.replace("\0", ""))):
+            return free_key(key, self.own) if key in self.own else key, offer.factor
+        return None

@@ -1,0 +1,142 @@
+"""Browsing the library, keeping the firm's own factors, and deciding on newer versions."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from cfpweb.accounts.models import Request
+from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.library import table
+from cfpweb.engine.vocabulary import CATEGORIES, SCOPES
+from cfpweb.factors import estimates, library, transfer, versions
+from cfpweb.factors.forms import LibraryForm
+from cfpweb.factors.models import LibraryFactor, LibraryQuerySet
+from cfpweb.factors.offers import Offer
+from cfpweb.language import choices, local
+from cfpweb.studies.access import get_study, require
+from cfpweb.studies.models import Study
+from cfpweb.tabular.grid import MAX_MB
+from cfpweb.tabular.reading import Remark
+from cfpweb.web.http import download, form_page, number, posted, query
+
+
+def _entries(request: Request) -> LibraryQuerySet:
+    return (
+        LibraryFactor.objects.of_firm(request.user.firm_id) if request.user.can_manage else LibraryFactor.objects.none()
+    )
+
+
+def browse(request: Request) -> HttpResponse:
+    require(request.user.can_manage)
+    everything, owner = _entries(request), query(request, "owner")
+    entries = everything.filter(archived=owner == "archived")
+    entries = entries.filter(firm=request.user.firm) if owner else entries
+    chosen = {key: value for key in ("category", "region", "scope") if (value := query(request, key))}
+    entries = entries.filter(**chosen, **({"year": year} if (year := number(request, "year")) else {}))
+    page = Paginator(library.search(entries, query(request, "q")), 30).get_page(request.GET.get("page"))
+    context = {"page": page, "offers": [Offer("", entry.factor, entry) for entry in page]}
+    if request.htmx:
+        return render(request, "factors/found.html", context)
+    known = {
+        key: [(str(v), str(v)) for v in everything.order_by(key).values_list(key, flat=True).distinct() if v]
+        for key in ("region", "year")
+    }
+    filters = [
+        ("category", _("Category"), choices(CATEGORIES)),
+        ("region", _("Region"), known["region"]),
+        ("year", _("Data year"), known["year"][::-1]),
+        ("scope", _("What it covers"), choices(SCOPES)),
+        ("owner", _("Source"), [("own", _("The firm's own")), ("archived", _("Archived"))]),
+    ]
+    return render(
+        request, "factors/library.html", context | {"filters": [(*each, query(request, each[0])) for each in filters]}
+    )
+
+
+def detail(request: Request, entry_id: int) -> HttpResponse:
+    entry = get_object_or_404(_entries(request), pk=entry_id)
+    editions = [
+        Offer("", each.factor, each) for each in _entries(request).filter(series=entry.series).order_by("-version")
+    ]
+    return render(
+        request, "factors/entry.html", {"entry": entry, "offer": Offer("", entry.factor, entry), "editions": editions}
+    )
+
+
+def edit(request: Request, entry_id: int | None = None) -> HttpResponse:
+    own = _entries(request).exclude(firm=None).filter(archived=False)
+    earlier = None if entry_id is None else get_object_or_404(own, pk=entry_id)
+    require(request.user.can_manage)
+    form = LibraryForm(
+        posted(request), earlier or LibraryFactor(data=estimates.fuel_factor(query(request, "fuel"))), request.user
+    )
+    if form.is_valid():
+        entry = library.new_version(earlier, request.user.firm_id, form.document, form.details)
+        with transaction.atomic():
+            own.filter(pk=entry_id or 0).update(archived=True)
+            entry.save()
+            entry.studies.set(form.cleaned_data["studies"])
+        if earlier and entry.pk != earlier.pk:
+            messages.success(request, _("Saved as a new version. Studies keep the old value until you update them."))
+        return redirect(entry)
+    return form_page(
+        request, form, str(earlier) if earlier else _("Add a factor"), back=reverse("library"), panels=True
+    )
+
+
+def fuels(request: Request) -> HttpResponse:
+    require(request.user.can_manage)
+    return render(request, "factors/fuels.html", {"fuels": table("fuels")})
+
+
+@require_POST
+def archive(request: Request, entry_id: int) -> HttpResponse:
+    entry = get_object_or_404(_entries(request).exclude(firm=None), pk=entry_id)
+    entry.archived = "restore" not in request.POST
+    entry.save(update_fields=["archived"])
+    return redirect(entry)
+
+
+def upload(request: Request) -> HttpResponse:
+    require(request.user.can_manage)
+    if "template" in request.GET:
+        return download(transfer.template(), "text/csv; charset=utf-8", "factors", "csv")
+    problems: list[Remark] = []
+    if file := request.FILES.get("file"):
+        try:
+            added, problems = transfer.import_factors(request.user.firm_id, file.read(MAX_MB * 2**20 + 1))
+        except InvalidValueError as error:
+            problems = [Remark("", error.text)]
+        if not problems:
+            messages.success(request, _("Factors and versions added: %(count)s.") % {"count": added})
+            return redirect(f"{reverse('library')}?owner=own")
+    return render(
+        request, "factors/upload.html", {"problems": problems[:300], "categories": CATEGORIES, "scopes": SCOPES}
+    )
+
+
+def updates(request: Request) -> HttpResponse:
+    require(request.user.can_manage)
+    studies = Study.objects.restrict(request.user)
+    studies = studies.filter(pk=only) if (only := number(request, "study")) else studies
+    page = Paginator(versions.pending(studies, request.user.firm_id), 25).get_page(request.GET.get("page"))
+    return render(request, "factors/updates.html", {"page": page})
+
+
+@require_POST
+def decide(request: Request, study_id: int, factor_id: int) -> HttpResponse:
+    study = get_study(request, study_id, "manage" if "take" in request.POST else "oversee")
+    held = get_object_or_404(study.factors, pk=factor_id)
+    for update in versions.pending(Study.objects.filter(pk=study_id), request.user.firm_id):
+        if update.held == held and update.mark == request.POST.get("mark"):
+            update.held = held
+            try:
+                (versions.take if "take" in request.POST else versions.keep)(update)
+            except InvalidValueError as error:
+                messages.error(request, local(error.text))
+    return redirect("factor_updates")

@@ -1,0 +1,110 @@
+"""Puts one imported row's cells into a line, by the rules of a typed row."""
+
+from collections.abc import Callable, Iterator
+from math import isclose
+
+from cfpweb.engine import rules
+from cfpweb.engine.layout import section_of
+from cfpweb.engine.text import Text, say
+from cfpweb.sheets import kinds
+from cfpweb.studies import rows
+from cfpweb.studies.documents import Document, fill_line, line_document
+from cfpweb.studies.dotted import put
+from cfpweb.studies.models import Line
+from cfpweb.tabular.reading import Remark, Row
+
+# The column of a key that the engine may find fault with.
+COLUMNS = {
+    "conversion": ("per_amount", "unit"),
+    "transport": ("distance",),
+    "route": ("distance",),
+    "quality": ("date",),
+}
+
+
+def same(old: float | None, new: float | None) -> bool:
+    """A spreadsheet keeps 15 digits."""
+    return old == new or (old is not None and new is not None and isclose(old, new, rel_tol=1e-14))
+
+
+def _keep_digits(old: float | None, new: float | None) -> float | None:
+    return old if same(old, new) else new
+
+
+class Filler:
+    def __init__(self, row: Row, line: Line) -> None:
+        self.row, self.line, self.problems = row, line, list[Remark]()
+        self.document: Document = line_document(line, line.process.sheet)
+
+    def refuse(self, field: str, cause: Text) -> None:
+        self.problems.append(Remark(self.row.cell(*COLUMNS.get(field, (field,))), cause))
+
+    def chosen(self, field: str, read: Callable[[str], str | None]) -> str:
+        if (written := self.row.more.get(field)) and (choice := read(written)):
+            return choice
+        if written:
+            self.refuse(field, say("“%(value)s” is not understood here. Use one of the form's choices.", value=written))
+        return ""
+
+    def amount(self) -> None:
+        row, usage = self.row, self.line.usage
+        if (
+            usage
+            and row.unit == "kWh"
+            and same(usage["power_kw"] * usage["hours_per_year"] * usage["years"], row.amount)
+        ):
+            return
+        self.document.pop("usage", None)
+        self.document |= {"amount": _keep_digits(self.line.amount, row.amount), "unit": row.unit}
+
+    def texts(self) -> None:
+        more, categories = self.row.more, self.line.study.product_rule.categories
+        for key in more.keys() & {"group", "place", "note", "gas"}:
+            if (more[key] or "") != self.document.get(key, "").strip():
+                put(self.document, key, more[key])
+        if "category" in more and categories:
+            put(
+                self.document,
+                "category",
+                self.chosen("category", lambda text: kinds.category_of(text, categories.choices)),
+            )
+        if "per_amount" in more or "per_unit" in more:
+            amount = _keep_digits((self.line.conversion or {}).get("amount"), more.get("per_amount"))
+            given = {"amount": amount, "unit": more.get("per_unit")}
+            put(self.document, "conversion", {key: value for key, value in given.items() if value is not None})
+
+    def journey(self, leg_stage: str | None, fresh: bool) -> None:
+        more, line = self.row.more, self.line
+        before = line.transport[0] if line.transport else line.route or {}
+        mode = self.chosen("mode", kinds.mode_of) if "mode" in more else before.get("mode", "")
+        distance = _keep_digits(before.get("distance_km"), more.get("distance", before.get("distance_km")))
+        if not rows.fits_in_a_row(line):
+            if more.get("distance") is not None:
+                self.refuse("distance", say("This row has several legs or routes. Change them in the browser."))
+        elif not self.problems and (fresh or (mode, distance) != (before.get("mode", ""), before.get("distance_km"))):
+            for field, cause in rows.set_journey(self.document, mode, distance, leg_stage):
+                self.refuse(field, cause)
+
+    def quality(self) -> Iterator[tuple[str, object]]:
+        more = self.row.more
+        yield from (("source", self.chosen("source", kinds.source_of)),) if "source" in more else ()
+        yield from (("type", self.chosen("type", kinds.type_of)),) if "type" in more else ()
+        yield from (("year", more["date"] and more["date"].year),) if "date" in more else ()
+
+    def fill(self, flow: str, *, fresh: bool, suggestion: rules.SuggestedRow | None) -> None:
+        """A fresh line is one that has no other source than this row."""
+        line, section = self.line, section_of(self.line.process.sheet.table, flow)
+        if fresh or self.row.name != line.name.strip():
+            self.document["name"] = self.row.name
+        self.amount()
+        self.texts()
+        if fresh or flow != line.flow or self.document.get("gas", "") != line.gas:
+            rows.set_flow(self.document, flow, line.study.product_rule.gwp_set)
+        if fresh:
+            rows.preset_stage(self.document, section)
+        self.journey((suggestion and suggestion.leg_stage) or section.leg_stage, fresh)
+        own = dict(line.quality or {})
+        for key, value in self.quality():
+            put(own, key, value)
+        line.quality = own if own or line.quality is not None else None
+        fill_line(line, self.document)

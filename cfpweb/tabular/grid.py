@@ -1,0 +1,63 @@
+"""A sheet as plain cells, and the limits on what is read."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from openpyxl.utils import get_column_letter
+
+from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.text import Text, say
+
+MAX_MB = 20
+MAX_UNPACKED_MB = 100
+MAX_ROWS = 50_000
+MAX_COLUMNS = 200
+
+
+class Broken(NamedTuple):
+    """A cell that holds an error, or a formula with no saved value."""
+
+    cause: Text
+
+
+Cell = str | float | date | Broken | None
+Place = tuple[int, int]  # Row and column, from 0.
+
+
+@dataclass
+class Grid:
+    name: str
+    rows: list[list[Cell]]
+    merged: dict[Place, Place] = field(default_factory=dict)  # Each covered cell, and the one with the value.
+    hidden: bool = False
+    delimiter: str = ""
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else None
+
+    def spanning(self, row: int, column: int) -> Cell:
+        """The value that a reader sees there, merged cells included."""
+        return self.cell(*self.merged.get((row, column), (row, column)))
+
+    def address(self, row: int, column: int) -> str:
+        return f"{self.name}!" * bool(self.name) + f"{get_column_letter(column + 1)}{row + 1}"
+
+    def merge(self, top: int, bottom: int, left: int, right: int) -> None:
+        """Bottom and right are exclusive."""
+        for row in range(top, min(bottom, len(self.rows))):
+            self.merged |= {
+                (row, c): (top, left) for c in range(left, min(right, MAX_COLUMNS)) if (row, c) != (top, left)
+            }
+
+
+def check_size(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS:
+        limits = {"rows": f"{MAX_ROWS:,}", "columns": MAX_COLUMNS}
+        raise InvalidValueError(say("The file has over %(rows)s rows or %(columns)s columns. Split it.", **limits))
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return "" if cell is None or isinstance(cell, Broken) else str(cell)
