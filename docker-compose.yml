@@ -8,6 +8,13 @@ x-cfpweb: &cfpweb
     REDIS_URL: redis://redis/0
     CFPWEB_ALLOWED_HOSTS: ${CFPWEB_ALLOWED_HOSTS:-}
     CFPWEB_HTTPS: ${CFPWEB_HTTPS:-0}
+    CFPWEB_PROXY: ${CFPWEB_PROXY:-}
+    CFPWEB_PUBLIC_URL: ${CFPWEB_PUBLIC_URL:-}
+    CFPWEB_SMTP_HOST: ${CFPWEB_SMTP_HOST:-}
+    CFPWEB_SMTP_PORT: ${CFPWEB_SMTP_PORT:-}
+    CFPWEB_SMTP_USER: ${CFPWEB_SMTP_USER:-}
+    CFPWEB_SMTP_PASSWORD: ${CFPWEB_SMTP_PASSWORD:-}
+    CFPWEB_MAIL_FROM: ${CFPWEB_MAIL_FROM:-}
   volumes: [data:/data]
 
 services:
@@ -15,7 +22,7 @@ services:
     <<: *cfpweb
     ports: ["127.0.0.1:8000:8000"]
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://localhost:8000/login/')"]
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://localhost:8000/health/')"]
       interval: 10s
       start_period: 60s
     depends_on:
@@ -24,6 +31,11 @@ services:
   worker:
     <<: *cfpweb
     command: [cfpweb, worker]
+    stop_grace_period: 1m # To finish a report.
+    healthcheck:
+      test: [CMD, cfpweb, worker, --ping]
+      interval: 60s
+      start_period: 60s
     depends_on:
       web: {condition: service_healthy} # It has migrated the database by then.
   postgres:
@@ -38,6 +50,7 @@ services:
       interval: 5s
   redis:
     image: redis:7
+    command: [redis-server, --save, ""] # It needs no volume: jobs are in the database.
     restart: unless-stopped
     healthcheck:
       test: [CMD, redis-cli, ping]

@@ -37,7 +37,13 @@ def _parser() -> argparse.ArgumentParser:
         site.add_argument("--port", type=_port, default=8000, help="default 8000; 0 takes any free port")
         site.add_argument("--host", default="127.0.0.1", help="the address to listen on; default 127.0.0.1")
     worker = commands.add_parser("worker", help="run a Celery worker on REDIS_URL")
-    worker.add_argument("--concurrency", type=int, default=2)
+    worker.add_argument("--concurrency", type=int, default=2, help="jobs at once; default 2")
+    worker.add_argument("--ping", action="store_true", help="only ask whether a worker on this host answers")
+    for name, summary in (
+        ("backup", "save the database and the files in one archive; the site can keep running"),
+        ("restore", "load such an archive into an empty installation"),
+    ):
+        commands.add_parser(name, help=summary).add_argument("file", type=Path, metavar="FILE.zip")
     commands.add_parser("audit", help="recalculate every issued report, and list any that differ")
     commands.add_parser("manage", help="run one of Django's commands")
 
@@ -153,10 +159,10 @@ def main(arguments: list[str] | None = None) -> int:
     if options.command in _FILE_COMMANDS:
         return _on_a_file(options)
 
-    from cfpweb import server
+    from cfpweb.operations import commands, startup
 
-    if options.command == "audit":
-        return server.audit()
-    if options.command == "worker":
-        return server.work(options.concurrency)
-    return server.serve(options.host, options.port, demo=options.command == "demo")
+    try:
+        return commands.run(options)
+    except startup.RefusalError as error:
+        print(error, file=sys.stderr)
+        return REFUSED

@@ -4,12 +4,14 @@ from cfpweb.engine import findings
 from cfpweb.engine.exclusions import Cutoffs
 from cfpweb.engine.footprint import summarise
 from cfpweb.engine.inventory import Inventory
+from cfpweb.engine.memory import collector_paused
 from cfpweb.engine.result import Result
 from cfpweb.engine.schema import Study
 from cfpweb.engine.sensitivity import swings
 from cfpweb.engine.uncertainty import simulate
 
 
+@collector_paused()
 def calculate(study: Study, language: str = "en", *, draws: int | None = None, seed: int = 0) -> Result:
     """The language is that of each finding's `message`. With draws, the result has its uncertainty.
 

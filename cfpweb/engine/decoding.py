@@ -5,10 +5,9 @@ import json
 from collections import Counter
 from typing import Any
 
+from cfpweb.engine import limits
 from cfpweb.engine.errors import Fault, StudyError
 from cfpweb.engine.text import Text, say
-
-MAX_BYTES = 50 * 1024 * 1024
 
 
 def _refusal(cause: Text) -> StudyError:
@@ -29,8 +28,8 @@ def decode(raw: bytes) -> str:
 
 def load_json(raw: bytes) -> tuple[Any, list[Fault]]:
     """The document, and a fault for each repeated key, whose first value JSON would drop."""
-    if len(raw) > MAX_BYTES:
-        raise _refusal(say("The file is larger than %(size)s MB.", size=MAX_BYTES // 2**20))
+    if len(raw) > limits.MAX_MB * 2**20:
+        raise _refusal(say("The file is larger than %(size)s MB.", size=limits.MAX_MB))
     faults = []
 
     def keep_pairs(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -54,5 +53,7 @@ def load_json(raw: bytes) -> tuple[Any, list[Fault]]:
                 cause=error.msg,
             )
         ) from error
-    except (RecursionError, ValueError) as error:
-        raise _refusal(say("The JSON is nested too deeply, or holds an overlong number.")) from error
+    except RecursionError as error:
+        raise limits.too_deep() from error
+    except ValueError as error:
+        raise _refusal(say("The JSON holds an overlong number.")) from error

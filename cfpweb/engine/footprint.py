@@ -121,7 +121,7 @@ def _alternatives(inventory: Inventory) -> dict[str, dict[str, float]]:
                 if (share := process.allocation.share(basis)) is not None:
                     # A basis under which a loop cannot run has no total to compare.
                     with suppress(ImpossibleLoopError, StudyError):
-                        totals[process.id][basis] = inventory.solve(inventory.included, {node: share}).total
+                        totals[process.id][basis] = inventory.total_with_share(node, share)
     return totals
 
 

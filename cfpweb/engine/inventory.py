@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from cfpweb.engine import network
+from cfpweb.engine import limits, network
 from cfpweb.engine.errors import Fault, StudyError
 from cfpweb.engine.numbers import add_up
 from cfpweb.engine.schema import Line, Process, Study
-from cfpweb.engine.terms import Term, drawn_amount, factor_intensity, line_terms
+from cfpweb.engine.terms import Term, branches, drawn_amount, factor_intensity, line_terms
 from cfpweb.engine.text import Text, say
 
 # Far above any real figure, and low enough that sums and squares stay finite.
@@ -54,6 +54,9 @@ class Solution:
 
 class Inventory:
     def __init__(self, study: Study) -> None:
+        parts = (branch for _, line in study.lines() if line.mix or line.transport for branch in branches(line))
+        terms = sum(len(part.factors) + sum(len(leg.factor) for leg in part.legs) for part in parts)
+        limits.refuse_over(terms, limits.MAX_TERMS, say("combinations of supplier, leg and factor"))
         self.study = study
         self.rule = study.product_rule
         self.nodes = {process.id: node for node, process in enumerate(study.processes)}
@@ -62,6 +65,7 @@ class Inventory:
         self.by_process: dict[str, list[Item]] = {process.id: [] for process in study.processes}
         for item in self.items:
             self.by_process[item.process.id].append(item)
+        self.positions = {item.line.id: n for n, item in enumerate(self.items)}
         self.shares = np.array([process.share for process in study.processes])
         self.demand = np.array([_demand(process) for process in study.processes])
         self.node_of = np.array([item.node for item in self.items], dtype=np.intp)
@@ -92,7 +96,9 @@ class Inventory:
 
     def only_without(self, lines: Collection[str] = ()) -> np.ndarray:
         """A mask for `solve` that ignores the study's own exclusions."""
-        return np.array([item.line.id not in lines for item in self.items], dtype=bool)
+        mask = np.ones(len(self.items), dtype=bool)
+        mask[[self.positions[line] for line in lines]] = False
+        return mask
 
     def factorise(self, included: np.ndarray, shares: network.Vector) -> network.SuperLU:
         users = self.node_of[self.links]
@@ -104,7 +110,7 @@ class Inventory:
         for node, share in (other_shares or {}).items():
             shares[node] = share
         runs = self.factorise(included, shares).solve(self.demand) if len(self.links) else self.demand
-        if bad := [p for p, value in zip(self.study.processes, runs, strict=True) if not value < LARGEST]:
+        if bad := [self.study.processes[node] for node in np.flatnonzero(~(runs < LARGEST))]:
             raise StudyError(Fault(_too_large(), process=p.id, name=p.name) for p in bad)
         scales = runs * shares
         total = add_up((self.direct * scales[self.node_of])[included].tolist())
@@ -116,6 +122,24 @@ class Inventory:
             return self.solve(self.included)
         except network.ImpossibleLoopError as error:
             raise StudyError(map(self._loop_fault, error.loops or [list(self.nodes.values())])) from error
+
+    @cached_property
+    def responses(self) -> network.Responses:
+        per_run = self.shares * np.bincount(self.node_of, self.direct * self.included, len(self.shares))
+        lu = self.factorise(self.included, self.shares) if len(self.links) else None
+        return network.Responses(lu, per_run, self.suppliers, self.node_of[self.links])
+
+    def total_with_share(self, node: int, share: float) -> float:
+        """Follows from the solved system where that is exact; solving anew for every process would be quadratic."""
+        now, total = float(self.shares[node]), self.solution.total
+        if now > 1e-4:
+            change, feedback = share / now - 1, self.responses.runs_of(node, node) - 1
+            slope = float(self.solution.runs[node] * self.responses.per_run[node])
+            if change * feedback < 0.9:
+                other = total + slope * change / (1 - change * feedback)
+                if abs(other) > 1e-3 * abs(total):  # Otherwise too many digits have cancelled.
+                    return other
+        return self.solve(self.included, {node: share}).total
 
     def _loop_fault(self, nodes: list[int]) -> Fault:
         processes = [self.study.processes[node] for node in nodes]

@@ -1,5 +1,7 @@
 """Solves linked processes, loops included: runs = demand + draws × runs."""
 
+from collections import defaultdict
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array, eye_array
@@ -46,3 +48,26 @@ def factorise(size: int, suppliers: Indices, users: Indices, amounts: Vector) ->
     labels = loop_labels(size, suppliers[amounts > 0], users[amounts > 0])
     groups = (np.flatnonzero(labels == label) for label in np.unique(labels))
     raise ImpossibleLoopError([g.tolist() for g in groups if not _factorise(csc_array(draws[g][:, g]))])
+
+
+class Responses:
+    """What one more run of a process brings with it, in a solved system."""
+
+    def __init__(self, lu: SuperLU | None, direct: Vector, suppliers: Indices, users: Indices) -> None:
+        self.per_run = lu.solve(direct, "T") if lu else direct  # With all that the run draws.
+        self._returning: dict[tuple[int, int], float] = {}
+        if lu is None:
+            return
+        size = len(direct)
+        labels = loop_labels(size, suppliers, users)
+        looped = defaultdict(set)
+        for supplier, user in zip(suppliers.tolist(), users.tolist(), strict=True):
+            if labels[supplier] == labels[user]:
+                looped[supplier] |= {supplier, user}
+        for supplier, nodes in looped.items():
+            column = lu.solve(np.eye(1, size, supplier)[0])
+            self._returning |= {(node, supplier): float(column[node]) for node in nodes}
+
+    def runs_of(self, node: int, for_one_of: int) -> float:
+        """Runs of a process that one run of another takes, where the first is the second or draws on it."""
+        return self._returning.get((node, for_one_of), float(node == for_one_of))

@@ -40,6 +40,8 @@ def _cause(item: ErrorDetails) -> Text:
             return say("“%(value)s” is not one of: %(known)s.", value=value, known=known)
         case "string_too_long":
             return say("The text is longer than %(limit)s characters.", limit=limit)
+        case "too_long":
+            return say("The list has more than %(limit)s entries.", limit=limit)
         case "too_short":
             return say("This must not be empty.")
         case "float_type" | "int_type":

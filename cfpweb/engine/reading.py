@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from cfpweb.engine import checks
+from cfpweb.engine import checks, limits
 from cfpweb.engine.decoding import load_json
 from cfpweb.engine.errors import Fault, StudyError
+from cfpweb.engine.memory import collector_paused
 from cfpweb.engine.problems import schema_problems
 from cfpweb.engine.rules import Rule, get_rule, rule_keys
 from cfpweb.engine.schema import Factor, Line, Process, Study
@@ -48,6 +49,14 @@ def _place(kind: str, part: Any, position: str) -> dict[str, str]:
     return {kind: _get(part, "id", str).strip() or position, "name": _get(part, "name", str)[:60]}
 
 
+def _refuse_oversize(data: Any) -> None:
+    processes = _get(data, "processes", list)
+    limits.refuse_over(len(processes), limits.MAX_PROCESSES, say("processes"))
+    limits.refuse_over(sum(len(_get(each, "lines", list)) for each in processes), limits.MAX_LINES, say("lines"))
+    limits.refuse_over(len(_get(data, "factors", dict)), limits.MAX_FACTORS, say("factors"))
+    limits.refuse_deep(data)
+
+
 class _Reader:
     def __init__(self, faults: list[Fault], rule: Rule | None = None) -> None:
         self.faults, self.given_rule = faults, rule
@@ -62,7 +71,9 @@ class _Reader:
             self.add(schema_problems(error), place)
             return None
 
+    @collector_paused()
     def read(self, data: Any) -> Study:
+        _refuse_oversize(data)
         study = self.validate(Study, _emptied(data, factors=dict, processes=list), {})
         rule = self.rule(data)
         factors = {key: self.factor(key, part, rule) for key, part in _get(data, "factors", dict).items()}

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, SerializationInfo,
 
 from cfpweb.engine.descriptions import Assessor, Organization, Product, Report, Verification
 from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.limits import MAX_ENTRIES
 from cfpweb.engine.rules import Rule, get_rule
 from cfpweb.engine.text import say
 from cfpweb.engine.units import dimension, ratio
@@ -39,7 +40,9 @@ def _one_or_list(keys: list[str], info: SerializationInfo) -> str | list[str]:
 
 
 Spread = Annotated[float, Field(ge=0, le=10)]  # Standard deviation ÷ mean.
-FactorKeys = Annotated[list[Key], BeforeValidator(_as_list), PlainSerializer(_one_or_list)]
+FactorKeys = Annotated[
+    list[Key], Field(max_length=MAX_ENTRIES), BeforeValidator(_as_list), PlainSerializer(_one_or_list)
+]
 
 
 class Quantity(Part):
@@ -126,6 +129,9 @@ class Leg(Part):
     mode: Mode | None = None
 
 
+Legs = Annotated[list[Leg], Field(max_length=MAX_ENTRIES)]
+
+
 class Route(Part):
     """Describes freight that is entered as t·km. It is not calculated with."""
 
@@ -137,7 +143,7 @@ class MixEntry(Part):
     name: Name
     share: Share
     factor: FactorKeys = []
-    transport: list[Leg] | None = None
+    transport: Legs | None = None
 
 
 class Usage(Part):
@@ -170,8 +176,8 @@ class Line(Part):
     conversion: Quantity | None = None
     factor: FactorKeys = []
     supplier: Key | None = Field(None, alias="from")
-    transport: list[Leg] = []
-    mix: list[MixEntry] = []
+    transport: Legs = []
+    mix: Annotated[list[MixEntry], Field(max_length=MAX_ENTRIES)] = []
     gas: Key | None = None
     medium: Literal["air", "water", "solid"] | None = None
     origin: Literal["fossil", "biogenic", "land_use_change"] | None = None
@@ -248,7 +254,7 @@ class CoProduct(Part):
 
 class Allocation(Part):
     by: Basis
-    products: Annotated[list[CoProduct], Field(min_length=1)]
+    products: Annotated[list[CoProduct], Field(min_length=1, max_length=MAX_ENTRIES)]
     grounds: Prose = ""
 
     def share(self, basis: str) -> float | None:

@@ -10,7 +10,6 @@ from typing import Literal
 
 import numpy as np
 
-from cfpweb.engine import network
 from cfpweb.engine.inventory import Inventory
 from cfpweb.engine.numbers import add_up
 from cfpweb.engine.result import Result, Swing
@@ -21,32 +20,8 @@ STEP = 0.1
 Response = tuple[Literal["line", "distance", "output", "factor"], str, float, float, float | None]
 
 
-class _Solved:
-    def __init__(self, inventory: Inventory) -> None:
-        size, included = len(inventory.shares), inventory.included
-        self.size = size
-        self.per_run = inventory.shares * np.bincount(inventory.node_of, inventory.direct * included, size)
-        self.labels = np.arange(size)
-        self.looped: set[int] = set()
-        self.columns: dict[int, network.Vector] = {}
-        if len(inventory.links):
-            self.lu = inventory.factorise(included, inventory.shares)
-            self.per_run = self.lu.solve(self.per_run, "T")  # Now with all that a run draws.
-            users = inventory.node_of[inventory.links]
-            self.labels = network.loop_labels(size, inventory.suppliers, users)
-            self.looped = set(users[self.labels[users] == self.labels[inventory.suppliers]].tolist())
-
-    def runs_of(self, node: int, for_one_of: int) -> float:
-        """Runs of a process that one run of another takes, where the first draws on the second."""
-        if node not in self.looped or self.labels[node] != self.labels[for_one_of]:
-            return float(node == for_one_of)
-        if for_one_of not in self.columns:
-            self.columns[for_one_of] = self.lu.solve(np.eye(1, self.size, for_one_of)[0])
-        return float(self.columns[for_one_of][node])
-
-
 def _responses(inventory: Inventory, result: Result) -> Iterator[Response]:
-    solved, runs = _Solved(inventory), inventory.solution.runs.tolist()
+    solved, runs = inventory.responses, inventory.solution.runs.tolist()
     through_factor = defaultdict(list)
     for item in inventory.items:
         line = result.lines.get(item.line.id)

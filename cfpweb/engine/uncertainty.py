@@ -4,22 +4,21 @@ Each datum is multiplied by a lognormal variable of mean 1, so it keeps its ente
 and never turns negative.
 """
 
-from graphlib import TopologicalSorter
 from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from cfpweb.engine import network
+from cfpweb.engine.elimination import Elimination
 from cfpweb.engine.errors import Fault, StudyError
 from cfpweb.engine.inventory import Inventory
+from cfpweb.engine.limits import MAX_DRAWS, MAX_RANDOM_NUMBERS
 from cfpweb.engine.result import Contributor, Result, Uncertainty
 from cfpweb.engine.text import say
 
 # The project's assumption: from this score up, this standard deviation ÷ mean.
 SPREADS = ((4.5, 0.05), (4.0, 0.10), (3.0, 0.20), (2.0, 0.35), (1.0, 0.50))
 REPORT_DRAWS = 10_000
-MAX_DRAWS = 1_000_000
 _CELLS = 2_000_000  # Numbers held at once, which bounds memory at any size.
 
 
@@ -54,56 +53,26 @@ class _Model:
         entries = [(n, column[t.factor], t.footprint * s) for n, t, s in terms if t.factor]
         self.through_factors = _matrix(entries, len(items), len(keys))
         self.into_processes = _matrix([(i.node, n, 1.0) for n, i in enumerate(items)], size, len(items))
-        self.links: list[list[tuple[int, int, float]]] = [[] for _ in range(size)]  # By supplier.
-        for n, item in enumerate(items):
-            if item.supplier is not None:
-                self.links[item.supplier].append((n, item.node, item.draw * shares[item.node]))
-        self.groups = self._users_first()
-
-    def _users_first(self) -> list[list[int]]:
-        """Single processes and whole loops, each after all that draw on it."""
-        pairs = [(supplier, user) for supplier, links in enumerate(self.links) for _, user, _ in links]
-        suppliers, users = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
-        labels = network.loop_labels(len(self.links), suppliers, users).tolist()
-        members: dict[int, list[int]] = {}
-        order: TopologicalSorter[int] = TopologicalSorter()
-        for node, label in enumerate(labels):
-            members.setdefault(label, []).append(node)
-            order.add(label, *{labels[user] for _, user, _ in self.links[node]} - {label})
-        return [members[label] for label in order.static_order()]
+        self.links = [
+            (n, (item.node, item.supplier), item.draw * shares[item.node])
+            for n, item in enumerate(items)
+            if item.supplier is not None
+        ]
+        self.system = Elimination(size, (pair for _, pair, _ in self.links))
 
     def totals(self, multipliers: np.ndarray) -> np.ndarray:
         """One for each column of multipliers; NaN where a loop cannot run."""
         amounts, factors = multipliers[: self.lines], multipliers[self.lines :]
         per_run = self.into_processes @ (amounts * (self.through_factors @ factors + self.fixed))
-        runs = np.repeat(self.demand[:, None], multipliers.shape[1], axis=1)
-        for group in self.groups:
-            within = {node: n for n, node in enumerate(group)}
-            inner = []
-            for supplier in group:
-                for line, user, draw in self.links[supplier]:
-                    if user in within:
-                        inner.append((within[supplier], within[user], draw * amounts[line]))
-                    else:
-                        runs[supplier] += draw * amounts[line] * runs[user]
-            if inner:
-                runs[group] = _solve_loop(runs[group], inner)
-        return np.einsum("pd,pd->d", runs, per_run)
+        links: dict[tuple[int, int], np.ndarray] = {}
+        for line, pair, draw in self.links:
+            links[pair] = links.get(pair, 0.0) + draw * amounts[line]
+        return self.system.totals(self.demand, per_run, links)
 
 
 def _matrix(entries: list[tuple[int, int, float]], rows: int, columns: int) -> csr_array:
     row, column, value = np.array(entries, dtype=float).reshape(-1, 3).T
     return csr_array((value, (row.astype(np.intp), column.astype(np.intp))), shape=(rows, columns))
-
-
-def _solve_loop(demand: np.ndarray, links: list[tuple[int, int, np.ndarray]]) -> np.ndarray:
-    size, draws = demand.shape
-    system = np.tile(np.eye(size), (draws, 1, 1))
-    for supplier, user, amount in links:
-        system[:, supplier, user] -= amount
-    # A loop can run exactly when it can meet a demand for one of everything.
-    solved = np.linalg.solve(system, np.stack([demand.T, np.ones((draws, size))], axis=2))
-    return np.where((solved[:, :, 1] > 0).all(axis=1), solved[:, :, 0].T, np.nan)
 
 
 def _contributors(data: list[_Datum], result: Result) -> list[Contributor]:
@@ -118,12 +87,13 @@ def _contributors(data: list[_Datum], result: Result) -> list[Contributor]:
 
 
 def simulate(inventory: Inventory, result: Result, draws: int, seed: int) -> Uncertainty:
-    if not 1 <= draws <= MAX_DRAWS or seed < 0:
-        cause = say("Draws must be from 1 to %(limit)s, and the seed not negative.", limit=f"{MAX_DRAWS:,}")
-        raise StudyError([Fault(cause)])
     model = _Model(inventory, result)
+    most = min(MAX_DRAWS, MAX_RANDOM_NUMBERS // max(1, len(model.data)))
+    if not 1 <= draws <= most or seed < 0:
+        cause = say("Draws must be from 1 to %(limit)s, and the seed not negative.", limit=f"{most:,}")
+        raise StudyError([Fault(cause)])
     sigma = np.sqrt(np.log1p(np.array([each.spread for each in model.data]) ** 2))[:, None]
-    widest = max(1, len(sigma), len(model.demand), *(len(group) ** 2 for group in model.groups))
+    widest = max(1, len(sigma), len(model.demand), len(model.system.tangle) ** 2)
     batch = max(1, _CELLS // widest)
     generator = np.random.default_rng(seed)
     batches = []

@@ -1,10 +1,10 @@
 """The worker that the server starts itself: a child process, so that rendering never slows a request."""
 
+import logging
 import os
 import subprocess
 import sys
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -13,6 +13,8 @@ from django.conf import settings
 from kombu.transport.sqlalchemy import Transport
 
 from cfpweb.jobs.app import app
+
+log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -31,6 +33,8 @@ def embedded_worker() -> Iterator[None]:
                 while child.poll() is None and not stop.wait(0.5):
                     pass
                 child.kill()
+            if not stop.is_set():
+                log.warning("The worker ended with code %s; starting another", child.returncode)
             stop.wait(1)
 
     supervisor = threading.Thread(target=supervise, daemon=True)
@@ -49,7 +53,6 @@ def _end_with_the_server() -> None:
 
 def main() -> None:
     threading.Thread(target=_end_with_the_server, daemon=True).start()
-    warnings.filterwarnings("ignore", "You're running the worker with superuser")  # The user chose who serves.
     Transport.polling_interval = 0.15  # As an option, kombu would pass it on to SQLAlchemy.
     django.setup()
     from cfpweb.jobs.queue import sweep

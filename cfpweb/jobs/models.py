@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -11,6 +12,10 @@ from cfpweb.studies.models import Study
 class JobManager(models.Manager["Job"]):
     def get_queryset(self) -> models.QuerySet["Job"]:
         return super().get_queryset().defer("study_file", "rule_file", "result", "file")
+
+    def whole(self) -> models.QuerySet["Job"]:
+        """For reading its texts or file: a newer calculation may delete it before a second query."""
+        return self.get_queryset().defer(None)
 
 
 class Job(models.Model):
@@ -30,6 +35,8 @@ class Job(models.Model):
         CALCULATING = 50, _("Calculating")
         RENDERING = 60, _("Laying out the report")
         SAVING = 90, _("Saving")
+
+    ACTIVE = (State.QUEUED, State.RUNNING)
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="jobs")
     task = models.CharField(max_length=40, default="cfpweb.calculate")
@@ -60,7 +67,12 @@ class Job(models.Model):
 
     @property
     def is_active(self) -> bool:
-        return self.state in (self.State.QUEUED, self.State.RUNNING)
+        return self.state in self.ACTIVE
+
+    @property
+    def is_stalled(self) -> bool:
+        """A worker that could reach it would have marked it by now."""
+        return self.is_active and self.seen_at < timezone.now() - 1.5 * settings.JOB_SILENCE
 
     def outcome(self) -> tuple[engine.Study, engine.Result]:
         study = engine.read_study(self.study_file.encode(), read_rule(self.study.rule, self.rule_file))

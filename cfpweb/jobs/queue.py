@@ -1,31 +1,47 @@
 """Asking for jobs, and finding them again."""
 
 import logging
-from datetime import timedelta
 from importlib import import_module
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
+from kombu import Connection
 
+from cfpweb.engine.text import say
 from cfpweb.jobs import running
 from cfpweb.jobs.app import app
 from cfpweb.jobs.models import Job
 from cfpweb.studies.models import Study
 
-RESEND_AFTER = timedelta(seconds=15)
-SILENT_FOR = timedelta(seconds=6 * running.HEARTBEAT_SECONDS)
-
 log = logging.getLogger(__name__)
 
 
-def _send(job: Job) -> None:
+def _broker() -> Connection:
+    """A new connection that is tried once: Celery's pooled one keeps retrying while a request waits."""
+    return app.connection_for_write(transport_options={"max_retries": 0})
+
+
+def broker_answers() -> bool:
+    try:
+        with _broker() as broker:
+            broker.connect()
+    except Exception:  # Each broker has errors of its own.
+        return False
+    return True
+
+
+def _send(job: Job) -> bool:
     try:
         for module in app.conf.include:
             import_module(module)
-        app.tasks[job.task].delay(job.pk)
-    except Exception as error:  # Each broker has errors of its own.
+        with _broker() as broker:
+            app.tasks[job.task].apply_async([job.pk], connection=broker)
+    except Exception as error:
         log.warning("Job %s is saved but could not be sent, and will be sent again: %s", job.pk, error)
+        return False
+    return True
 
 
 def _create(study: Study, **values: object) -> Job:
@@ -45,6 +61,7 @@ def request_calculation(study: Study) -> Job:
 @transaction.atomic
 def request_rendering(calculation: Job, form: str, language: str, task: str = "cfpweb.render") -> Job:
     same = {"task": task, "calculation": calculation, "format": form, "language": language}
+    Study.objects.select_for_update().values_list("pk").get(pk=calculation.study_id)  # Two clicks take turns.
     existing = Job.objects.filter(**same).exclude(state=Job.State.FAILED).first()
     return existing or _create(calculation.study, revision=calculation.revision, **same)
 
@@ -54,15 +71,19 @@ def latest_attempt(study: Study) -> Job | None:
 
 
 def latest_result(study: Study) -> Job | None:
-    return study.jobs.filter(calculation=None, state=Job.State.DONE).order_by("-revision", "-pk").first()
+    done = Job.objects.whole().filter(study=study, calculation=None, state=Job.State.DONE)
+    return done.order_by("-revision", "-pk").first()
 
 
 def sweep(*, alone: bool = False) -> None:
     """Takes up the jobs whose message or worker was lost. `alone` says that no other worker can be running one."""
     now = timezone.now()
-    for job in Job.objects.filter(state=Job.State.RUNNING, seen_at__lte=now if alone else now - SILENT_FOR):
-        running.retry_or_fail(job, "worker lost")
-    waiting = Job.objects.filter(state=Job.State.QUEUED)
-    for job in (waiting if alone else waiting.filter(seen_at__lte=now - RESEND_AFTER)).order_by("pk"):
+    silent = {} if alone else {"seen_at__lte": now - settings.JOB_SILENCE}
+    for job in Job.objects.filter(state=Job.State.RUNNING, **silent):
+        running.retry_or_fail(job, say("the worker stopped, perhaps for lack of memory"))
+    unheard = {} if alone else {"seen_at__lte": now - settings.JOB_SILENCE / 3}
+    waiting = Job.objects.filter(state=Job.State.QUEUED, **unheard)
+    for job in waiting.order_by("pk"):
+        if not _send(job):
+            break
         waiting.filter(pk=job.pk).update(seen_at=timezone.now())
-        _send(job)

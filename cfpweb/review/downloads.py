@@ -69,7 +69,7 @@ def report(request: Request, study_id: int) -> HttpResponse:
 
 def file(request: Request, study_id: int, job_id: int) -> HttpResponse:
     study = get_study(request, study_id, "review")
-    job = get_object_or_404(study.jobs.filter(task="cfpweb.render"), pk=job_id, state=Job.State.DONE)
+    job = get_object_or_404(Job.objects.whole(), study=study, task="cfpweb.render", pk=job_id, state=Job.State.DONE)
     if job.revision != study.revision:
         messages.error(request, _("The data have changed. Calculate again first."))
         return redirect("report", study_id)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from csp.decorators import csp_update
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.cache import patch_cache_control
@@ -70,8 +71,10 @@ def results(request: Request, study_id: int, page: str = "footprint") -> HttpRes
     return render(request, "review/results.html", context | _tabs(page))
 
 
+@csp_update({"style-src": ["'unsafe-inline'"]})  # Matplotlib colours by style attributes.
 def chart(request: Request, study_id: int, job_id: int, page: str, key: str) -> HttpResponse:
-    done = get_study(request, study_id, "review").jobs.filter(calculation=None, state=Job.State.DONE)
+    study = get_study(request, study_id, "review")
+    done = Job.objects.whole().filter(study=study, calculation=None, state=Job.State.DONE)
     content = Content(*get_object_or_404(done, pk=job_id).outcome())
     cards = pages.cards(page, content) if page in pages.PAGES else []
     figure = next((card.figure for card in cards if card.figure and card.figure.key == key), None)

@@ -16,7 +16,7 @@ from tests.visitor import text, tree
 EVERYONE = {"admin", "consultant", "clerk", "verifier"}
 MANAGE = {"admin", "consultant"}
 ENTER, REVIEW = MANAGE | {"clerk"}, MANAGE | {"verifier"}
-PUBLIC = {"login", "setup", "set_language", "join", "public"}
+PUBLIC = {"login", "setup", "set_language", "join", "public", "health"}
 # Who may read, and who may write.
 ALLOWED = {
     name: who

@@ -130,7 +130,7 @@ def test_every_fault_is_named_at_once():
         (b'{\n "rule": }', "Broken JSON at line 2, column 10"),
         (b"", "Broken JSON at line 1"),
         (b"[]", "must be an object"),
-        (b"[" * 100_000, "nested too deeply"),
+        (b"[" * 100_000, "nested more than"),
         (b"\x89PNG\xff\xff\xff", "not text"),
         (
             json.dumps(study(process("p", line("x")))).replace('"unit"', '"amount": 2, "unit"').encode(),

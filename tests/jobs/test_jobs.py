@@ -31,6 +31,13 @@ def test_a_request_only_queues_and_the_page_shows_progress(saved, consultant):
     assert "calculated" in consultant.get(f"/studies/{saved.pk}/status/?awaited")["HX-Trigger"]
 
 
+def test_a_result_in_hand_outlives_a_newer_calculation(saved):
+    tasks.calculate(queue.request_calculation(saved).pk)
+    held = queue.latest_result(saved)
+    Job.objects.all().delete()
+    assert held.outcome()[1].total == 3
+
+
 def test_a_task_delivered_twice_runs_once(saved):
     job = queue.request_calculation(saved)
     tasks.calculate(job.pk)
@@ -57,12 +64,14 @@ def test_a_job_that_always_fails_stops_and_says_why(saved, consultant, monkeypat
     for _ in range(5):
         queue.sweep(alone=True)
     assert state(job) == ("failed", 3)
-    assert "It failed 3 times (ZeroDivisionError)" in text(consultant.get(f"/studies/{saved.pk}/results/"))
+    assert "It failed 3 times: a fault in the program (ZeroDivisionError)" in text(
+        consultant.get(f"/studies/{saved.pk}/results/")
+    )
 
 
 def test_a_job_survives_a_broker_that_is_down(saved, consultant, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(tasks.calculate, "delay", lambda _: 1 / 0)
+        patch.setattr(tasks.calculate, "apply_async", lambda *_, **__: 1 / 0)
         assert consultant.calculate(saved).status_code == 200
     Job.objects.update(seen_at=timezone.now() - timedelta(minutes=1))
     queue.sweep()

@@ -6,9 +6,10 @@ import pytest
 from pypdf import PdfReader
 
 from cfpweb.engine import calculate, parse_study
+from cfpweb.reports import volumes
 from cfpweb.reports.content import Content
 from cfpweb.reports.document import build
-from cfpweb.reports.pdf import Fetcher, lay_out
+from cfpweb.reports.typesetting import Fetcher, Typesetter
 from tests.reports.reading import pdf_pages, render, squeezed
 from tests.samples import DEMO_NAMES, case, demo, everything, gas, line, process, quantity, study
 
@@ -113,14 +114,37 @@ def test_the_renderer_can_open_no_file(tmp_path):
 @pytest.mark.parametrize("text", ["很长的名称" * 60, "W" * 300], ids=["chinese", "unbroken"])
 def test_long_names_stay_on_the_page(text):
     parsed = parse_study(everything(text))
-    pages = lay_out(build(Content(parsed, calculate(parsed)))).pages
-    for page in pages:
+    document = build(Content(parsed, calculate(parsed)))
+    for page in Typesetter(document).report(document.body).pages:
         boxes = [box for box in page._page_box.descendants() if getattr(box, "text", "").strip()]
         assert max(box.position_x + box.width for box in boxes) < page.width - 50
         assert max(box.position_y for box in boxes) < page.height
 
 
-def test_a_long_table_keeps_every_row_under_its_header():
+def test_a_report_made_in_volumes_reads_like_one_made_whole(monkeypatch):
+    def read(cells):
+        monkeypatch.setattr(volumes, "CELLS", cells)
+        raw = render(case("pu-leather"), language="en")
+        reader = PdfReader(io.BytesIO(raw))
+        marks = [(e.title, reader.get_destination_page_number(e)) for e in reader.outline if not isinstance(e, list)]
+        return pdf_pages(raw), marks, len(reader.pages[2]["/Annots"])
+
+    (whole, *whole_links), (joined, *joined_links) = read(10**6), read(300)
+    assert list(map(sorted, joined)) == list(map(sorted, whole))  # Each page's letters; the frame's come last.
+    assert joined_links == whole_links
+
+
+def test_a_long_inventory_sums_lines_by_factor():
+    parsed = parse_study(study(process("p", *(line(f"l{n}", 2) for n in range(301)), gas("g", 5))))
+    table = next(b for b in build(Content(parsed, calculate(parsed))).body if getattr(b, "key", "") == "inventory")
+    assert [row.cells[1::2] for row in table.rows if not row.style] == [
+        ["l0 and others (301): 602 kg", "1,204"],
+        ["g: 5 kg", "5.000"],
+    ]
+
+
+def test_a_long_table_keeps_every_row_under_its_header(monkeypatch):
+    monkeypatch.setattr(volumes, "CELLS", 500)
     processes = [
         process(f"p{p}", *(line(f"row{p}x{n}z") for n in range(14)), output=quantity(1), demand=quantity(1))
         for p in range(12)

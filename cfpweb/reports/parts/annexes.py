@@ -15,6 +15,7 @@ from cfpweb.reports.cells import cell
 from cfpweb.reports.content import NOTHING, Content, measure, quality_text, score
 from cfpweb.reports.parts.scope import own_choice
 
+FEW = 8  # In a longer section, a column that would only repeat itself is said once.
 _WIDTHS = {
     "name": 2.4,
     "amount": 1.6,
@@ -43,12 +44,16 @@ def _process_tables(content: Content, table: rules.Table, process: Process) -> I
 
 def _section_table(content: Content, section: rules.Section, lines: list[Line]) -> Table:
     titles = {str(key): local(title) for key, title in section.columns.items()}
-    titles["quality"] = _("Source, type and year")
-    rows = [Row([cell(line, key, content.rule) or NOTHING for key in titles]) for line in lines]
+    heading, qualities = local(section.title), {quality_text(line.quality) for line in lines}
+    if len(lines) > FEW and len(qualities) == 1:
+        heading += " · " + _("Source, type and year of every row: %(quality)s") % {"quality": qualities.pop()}
+    else:
+        titles["quality"] = _("Source, type and year")
+    rows = [Row([cell(line, key, content.rule) for key in titles]) for line in lines]
     for row, line in zip(rows, lines, strict=True):
         row.cells[list(titles).index("name")] += "\n" + _("Excluded") if line.excluded else ""
     columns = [Column(title, _WIDTHS.get(key, 1.3), key in ("amount", "distance")) for key, title in titles.items()]
-    return Table(columns, rows, heading=local(section.title))
+    return Table(columns, rows, heading=heading)
 
 
 def _entered_elsewhere(content: Content, table: rules.Table, homes: dict[str, str]) -> Iterator[Table]:
@@ -125,17 +130,19 @@ def _line_row(content: Content, key: str) -> Row:
         steps.append(_("A benefit: not part of the total."))
     scores = f"{score(result.own_quality)} / {score(result.quality)}"
     cells = [f"{line.name}\n{content.amount(line)}", "\n".join(steps), significant(result.footprint), scores]
-    return Row(cells, colour=content.colour(result.stage), link=("line", key))
+    elsewhere = result.stage != content.owners[key].stage
+    return Row(cells, colour=content.colour(result.stage) * elsewhere, link=("line", key))
 
 
 def _process_rows(content: Content, key: str, lines: list[Line]) -> list[Row]:
     scale = _("%(name)s. Scale: %(scale)s") % {"name": content.processes[key].name, "scale": content.scaling(key)}
-    return [Row([scale], "group"), *(_line_row(content, line.id) for line in lines if not line.excluded)]
+    heading = Row([scale], "group", content.colour(content.processes[key].stage))
+    return [heading, *(_line_row(content, line.id) for line in lines if not line.excluded)]
 
 
 def _arithmetic_table(content: Content, rows: list[Row]) -> Table:
     columns = [Column(_("Line and amount entered"), 2.6), Column(_("Quantity × factor × share × scale"), 5.8)]
-    columns += [Column(content.unit, 1.5, True), Column(_("Score: datum / line"), 1.2, True)]
+    columns += [Column(content.unit, 1.5, True), Column(_("Score: datum / line"), 1.25, True)]
     return Table(columns, rows, _("Calculation of each line"))
 
 

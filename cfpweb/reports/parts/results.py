@@ -5,14 +5,16 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from cfpweb.engine.gases import CO2E
-from cfpweb.engine.numbers import percent, plain, significant
+from cfpweb.engine.numbers import add_up, percent, plain, significant
+from cfpweb.engine.result import TermResult
 from cfpweb.engine.vocabulary import FLOWS, SOURCES, STATEMENTS
-from cfpweb.language import local
+from cfpweb.language import local, sentences
 from cfpweb.reports.blocks import Block, Column, Figure, Paragraph, Row, Table
 from cfpweb.reports.charts import Bar, bars
 from cfpweb.reports.content import NOTHING, Content, measure
 
 MOST_BARS = 12
+MOST_LISTED = 300  # Terms in the inventory table, past which it is no overview.
 
 
 def _breakdown(
@@ -132,22 +134,35 @@ def conclusion(content: Content) -> Iterator[Block]:
     yield Paragraph(text % values, "lead")
 
 
+def _inventory_row(content: Content, terms: list[tuple[str, TermResult]]) -> Row:
+    key, first = terms[0]
+    names = list(dict.fromkeys(content.lines[each].name for each, _term in terms))
+    name = _("%(name)s and others (%(count)s)") % {"name": names[0], "count": len(names)} if names[1:] else names[0]
+    activity = f"{name}: {measure(add_up(term.per_unit for _key, term in terms), first.unit, 5)}"
+    factor = f"{content.term(content.lines[key], first)}: {plain(first.value, 7)} kg CO₂e/{first.unit}"
+    return Row(["", activity, factor, significant(add_up(term.footprint for _key, term in terms))])
+
+
 def inventory(content: Content) -> Iterator[Block]:
     """Every counted term, by stage, for one functional unit."""
-    by_stage: dict[str, list[Row]] = {key: [] for key in content.study.stages}
-    for key, line in content.result.lines.items():
-        for term in line.terms:
-            factor = f"{content.term(content.lines[key], term)}: {plain(term.value, 7)} kg CO₂e/{term.unit}"
-            activity = f"{content.lines[key].name}: {measure(term.per_unit, term.unit, 5)}"
-            by_stage[term.stage].append(Row(["", activity, factor, significant(term.footprint)]))
+    terms = [(key, term) for key, line in content.result.lines.items() for term in line.terms]
+    summed = len(terms) > MOST_LISTED
+    by_stage: dict[str, dict[object, list[tuple[str, TermResult]]]] = {key: {} for key in content.study.stages}
+    for n, (key, term) in enumerate(terms):
+        alike = (term.factor, content.term(content.lines[key], term), term.weight < 0) if summed else n
+        by_stage[term.stage].setdefault(alike, []).append((key, term))
     rows = []
     for key, stage in content.result.stages.items():
-        subtotal = [content.stage(key), "", "", significant(stage.footprint)]
-        rows += [Row(subtotal, "total", content.colour(key)), *by_stage[key]]
+        rows.append(Row([content.stage(key), "", "", significant(stage.footprint)], "total", content.colour(key)))
+        rows += [_inventory_row(content, each) for each in by_stage[key].values()]
     rows.append(Row([_("Total"), "", "", significant(content.result.total)], "total"))
-    columns = [Column(_("Life-cycle stage"), 1.7), Column(_("Activity data"), 2.8), Column(_("Emission factor"), 4.6)]
+    columns = [Column(_("Life-cycle stage"), 1.7), Column(_("Activity data"), 3.6), Column(_("Emission factor"), 4.2)]
     yield Table([*columns, Column(content.unit, 1.5, True)], rows, _("Life-cycle emission inventory"), "inventory")
-    yield Paragraph(_("Activity data are per functional unit, after allocation and unit conversion."), "note")
+    notes = [
+        _("Activity data are per functional unit, after allocation and unit conversion."),
+        _("Lines of one stage that share a factor are summed here; the annex calculates each.") * summed,
+    ]
+    yield Paragraph(sentences(notes), "note")
 
 
 def gate(content: Content) -> Iterator[Block]:

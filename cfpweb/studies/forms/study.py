@@ -17,7 +17,7 @@ from cfpweb import engine
 from cfpweb.accounts.models import Enterprise, Role, User
 from cfpweb.engine import schema
 from cfpweb.engine.checks import Problem
-from cfpweb.engine.decoding import MAX_BYTES
+from cfpweb.engine.limits import MAX_MB
 from cfpweb.engine.rules import get_rule, rule_keys
 from cfpweb.language import choices, local
 from cfpweb.studies import checking
@@ -195,4 +195,4 @@ class ImportForm(forms.Form):
     )
 
     def study(self) -> engine.Study:
-        return engine.read_study(self.cleaned_data["file"].read(MAX_BYTES + 1))
+        return engine.read_study(self.cleaned_data["file"].read(MAX_MB * 2**20 + 1))

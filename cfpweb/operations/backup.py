@@ -1,0 +1,140 @@
+"""One zip archive with the database's rows, the evidence and the installation's own product rules."""
+
+import os
+import re
+import tempfile
+import zlib
+from collections.abc import Iterable, Iterator
+from hashlib import file_digest, sha256
+from pathlib import Path
+from typing import Literal
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+
+from django.conf import settings
+from django.db import connection, transaction
+from django.utils import timezone
+from pydantic import BaseModel, ValidationError
+
+from cfpweb import __version__
+from cfpweb.accounts.models import Firm
+from cfpweb.operations import rows
+from cfpweb.operations.startup import RefusalError, migrate
+
+_MANIFEST = "manifest.json"
+_NAME = re.compile(r"tables/\w+\.jsonl|evidence/[0-9a-f]{64}|rules/[^/\\:]+\.yaml")
+
+
+class Manifest(BaseModel):
+    format: Literal["cfpweb-backup/1"]
+    version: str
+    made_at: str
+    migrations: list[rows.Migration]
+    counts: dict[str, int] = {}
+    files: dict[str, str] = {}  # Each with its SHA-256.
+    missing: list[str] = []
+
+    @property
+    def contents(self) -> str:
+        studies, reports = (self.counts.get(table, 0) for table in ("studies_study", "issuing_issuedreport"))
+        evidence = sum(name.startswith("evidence/") for name in self.files)
+        return f"{studies} studies, {reports} issued reports and {evidence} evidence files"
+
+
+def rules_folder() -> Path:
+    return Path(os.environ.get("CFPWEB_RULES_DIR") or settings.DATA_DIR / "rules")
+
+
+def _contents(manifest: Manifest) -> Iterator[tuple[str, Iterable[bytes]]]:
+    models = rows.models_at(manifest.migrations)
+    for table, model in models.items():
+        manifest.counts[table] = model._base_manager.count()
+        yield f"tables/{table}.jsonl", rows.dump(model)
+    for key in sorted(set(models["review_evidence"]._base_manager.values_list("sha256", flat=True))):
+        file = settings.DATA_DIR / "evidence" / key
+        if file.exists() and sha256(data := file.read_bytes()).hexdigest() == key:
+            yield f"evidence/{key}", [data]
+        else:
+            manifest.missing.append(f"evidence/{key}")
+    for file in sorted(rules_folder().glob("*.yaml")):
+        yield f"rules/{file.name}", [file.read_bytes()]
+
+
+def _has_data() -> bool:
+    return Firm._meta.db_table in connection.introspection.table_names() and Firm.objects.exists()
+
+
+def back_up(target: Path) -> Manifest:
+    """It does not migrate, so that it can be run before an upgrade's first start."""
+    if target.exists():
+        raise RefusalError(f"{target} exists. Choose another name.")
+    if not target.parent.is_dir():
+        raise RefusalError(f"There is no folder {target.parent}.")
+    if not _has_data():
+        raise RefusalError(
+            f"There is nothing to back up. Check DATABASE_URL and CFPWEB_DATA_DIR ({settings.DATA_DIR})."
+        )
+    with tempfile.TemporaryDirectory(dir=target.parent) as folder:
+        draft = Path(folder, "backup.zip")
+        draft.touch(0o600)
+        with rows.one_moment(), ZipFile(draft, "w", ZIP_DEFLATED) as archive:
+            manifest = Manifest(
+                format="cfpweb-backup/1",
+                version=__version__,
+                made_at=timezone.now().isoformat(),
+                migrations=rows.applied(),
+            )
+            for name, pieces in _contents(manifest):
+                digest = sha256()
+                with archive.open(name, "w", force_zip64=True) as member:
+                    for piece in pieces:
+                        digest.update(piece)
+                        member.write(piece)
+                manifest.files[name] = digest.hexdigest()
+            archive.writestr(_MANIFEST, manifest.model_dump_json(indent=1))
+        draft.replace(target)
+    return manifest
+
+
+def _verified(source: Path) -> Manifest:
+    try:
+        with ZipFile(source) as archive:
+            manifest = Manifest.model_validate_json(archive.read(_MANIFEST))
+            tables = {f"tables/{table}.jsonl" for table in rows.models_at(manifest.migrations)}
+            for name in tables | manifest.files.keys():
+                with archive.open(name) as member:
+                    digest = file_digest(member, "sha256").hexdigest()  # type: ignore[arg-type]
+                if not _NAME.fullmatch(name) or digest != manifest.files[name]:
+                    raise BadZipFile(name)
+    except (BadZipFile, KeyError, ValidationError, zlib.error, EOFError) as error:
+        raise RefusalError(f"{source} is damaged, or is no backup that this cfpweb can read.") from error
+    return manifest
+
+
+def _restore_files(archive: ZipFile, manifest: Manifest) -> None:
+    folders = {"evidence": settings.DATA_DIR / "evidence", "rules": rules_folder()}
+    for name in manifest.files:
+        kind, _slash, base = name.partition("/")
+        if kind in folders:
+            file, data = folders[kind] / base, archive.read(name)
+            if kind == "rules" and file.exists():
+                if file.read_bytes() != data:
+                    raise RefusalError(f"{file} differs from the backup's. Move it away first.")
+                continue
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(data)
+
+
+def restore(source: Path) -> Manifest:
+    """All the rows or none. An earlier release's are loaded under its schema, and then migrated."""
+    manifest = _verified(source)
+    if _has_data():
+        raise RefusalError("This installation has data. Restore into a new data folder and an empty database.")
+    with ZipFile(source) as archive:
+        _restore_files(archive, manifest)
+        rows.start_over(manifest.migrations)
+        with transaction.atomic():
+            for table, model in rows.models_at(manifest.migrations).items():
+                with archive.open(f"tables/{table}.jsonl") as lines:
+                    rows.load(model, lines)
+    migrate()
+    return manifest

@@ -1,0 +1,81 @@
+"""The database's rows as JSON, on any database and at any release's schema.
+
+Django's dumpdata and loaddata know only today's models, so they could not load an earlier release's backup.
+"""
+
+import base64
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+from django.core.management.color import no_style
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.models import Model
+
+from cfpweb.operations.startup import RefusalError
+
+Migration = tuple[str, str]
+# Logins in progress, and what migrating makes anew.
+_LEFT_OUT = ("auth", "axes", "contenttypes", "sessions")
+_BATCH_BYTES = 2**22
+
+
+def applied() -> list[Migration]:
+    return sorted(each for each in MigrationLoader(connection).applied_migrations if each[0] not in _LEFT_OUT)
+
+
+def models_at(migrations: list[Migration]) -> dict[str, type[Model]]:
+    loader = MigrationLoader(None)
+    if any(each not in loader.graph.nodes for each in migrations):
+        raise RefusalError("The data are from a later release of cfpweb. Upgrade first.")
+    models = loader.project_state(migrations).apps.get_models(include_auto_created=True)  # type: ignore[arg-type]
+    return {model._meta.db_table: model for model in models if model._meta.app_label not in _LEFT_OUT}
+
+
+@contextmanager
+def one_moment() -> Iterator[None]:
+    """Every query in it sees the same data, and no writer waits."""
+    connection.ensure_connection()
+    if connection.vendor == "sqlite":
+        connection.transaction_mode = "DEFERRED"  # type: ignore[attr-defined]
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        yield
+
+
+def _plain(value: Any) -> str:
+    return value.isoformat() if isinstance(value, date) else base64.b64encode(value).decode()
+
+
+def dump(model: type[Model]) -> Iterator[bytes]:
+    for row in model._base_manager.order_by("pk").values().iterator(chunk_size=50):
+        yield json.dumps(row, default=_plain).encode() + b"\n"
+
+
+def start_over(migrations: list[Migration]) -> None:
+    """Empties the database, and gives it that schema."""
+    executor = MigrationExecutor(connection)
+    apps = sorted({app for app, _name in executor.loader.graph.nodes})
+    executor.migrate([(app, None) for app in apps])
+    latest = {app: (app, name) for app, name in sorted(migrations)}
+    MigrationExecutor(connection).migrate(list(latest.values()))
+
+
+def load(model: type[Model], lines: Iterable[bytes]) -> None:
+    fields = {field.attname: field for field in model._meta.concrete_fields}
+    for field in fields.values():
+        vars(field).update(auto_now=False, auto_now_add=False)  # It is a migration's copy of the model.
+    batch, size = [], 0
+    for line in lines:
+        batch.append(model(**{name: fields[name].to_python(value) for name, value in json.loads(line).items()}))
+        if (size := size + len(line)) > _BATCH_BYTES:
+            model._base_manager.bulk_create(batch)
+            batch, size = [], 0
+    model._base_manager.bulk_create(batch)
+    for statement in connection.ops.sequence_reset_sql(no_style(), [model]):
+        connection.cursor().execute(statement)

@@ -1,0 +1,122 @@
+"""What each release stored still opens, and survives a backup. Never change a folder of tests/releases/."""
+
+import json
+import sqlite3
+from contextlib import closing
+from hashlib import sha256
+from pathlib import Path
+from zipfile import ZipFile
+
+import pytest
+
+from cfpweb.engine import calculate, read_study
+from tests.stack import Browser, until
+
+RELEASES = sorted((Path(__file__).parent.parent / "releases").iterdir())
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+def facts(release):
+    return json.loads((release / "expected.json").read_text("utf-8"))
+
+
+def unpacked(install, release=RELEASES[-1], **variables):
+    stack = install(postgres=False, **variables)
+    with ZipFile(release / "data.zip") as archive:
+        archive.extractall(stack.folder / "data")
+    return stack
+
+
+def assert_whole(stack, release):
+    expected, browser = facts(release), Browser(stack.start().url)
+    browser.submit("/login/", username="consultant", password=expected["password"])
+    for path, digest in expected["downloads"].items():
+        assert sha256(browser.get(path).content).hexdigest() == digest, path
+    for path, total in expected["totals"].items():
+        assert calculate(read_study(browser.get(f"{path}export/").content)).total == pytest.approx(total, rel=1e-12)
+        for page in ("results/", "history/", "factors/"):
+            browser.get(path + page)
+    assert "Differing: 0" in stack.run("audit").stdout
+    root = browser.import_study((release / "study.json").read_bytes())  # New rows get ids of their own.
+    browser.post(f"{root}calculate/")
+    until(lambda: "kg CO₂e" in browser.get(f"{root}status/").text)
+
+
+def tables(stack):
+    with closing(sqlite3.connect(stack.folder / "data" / "cfpweb.sqlite3")) as database:
+        names = [name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+        own = [name for name in names if not name.startswith(("auth_", "axes_", "django_", "sqlite_"))]
+        return {name: database.execute(f"SELECT * FROM {name} ORDER BY id").fetchall() for name in own}
+
+
+@each_release
+def test_its_study_file(release):
+    result = calculate(read_study((release / "study.json").read_bytes()))
+    assert result.total == pytest.approx(facts(release)["study_total"], rel=1e-12)
+
+
+@each_release
+def test_its_database(install, release):
+    assert_whole(unpacked(install, release), release)
+
+
+@each_release
+def test_its_backup(install, release):
+    """Made on SQLite; restored on PostgreSQL where the tests have it."""
+    stack = install()
+    assert stack.run("restore", release / "backup.zip").stdout.startswith("Restored 6 studies, 2 issued reports")
+    assert_whole(stack, release)
+
+
+def test_every_row_survives_there_and_back(install, tmp_path):
+    (rules := tmp_path / "rules").mkdir()
+    (rules / "tea.yaml").write_text("own: rule")
+    first, between, last = unpacked(install, CFPWEB_RULES_DIR=str(rules)), install(), install(postgres=False)
+    first.run("audit")  # Migrates it.
+    between.run("audit")  # A database that has its tables, and no firm, counts as empty.
+    for source, target in ((first, between), (between, last)):
+        assert source.run("backup", "out.zip").returncode == 0
+        done = target.run("restore", source.folder / "out.zip")
+        assert "set CFPWEB_RULES_DIR" in done.stdout, done.stderr
+
+    def comparable(value):  # PostgreSQL orders a JSON object's keys its own way.
+        return json.loads(value) if isinstance(value, str) and value[:2] in ('{"', "[{") else value
+
+    before, after = (
+        {t: [list(map(comparable, r)) for r in rows] for t, rows in tables(s).items()} for s in (first, last)
+    )
+    assert after == before
+    assert (last.folder / "data" / "rules" / "tea.yaml").read_text() == "own: rule"
+    assert (first.folder / "out.zip").stat().st_mode & 0o077 == 0
+
+
+def test_nothing_is_overwritten_and_a_bad_archive_is_refused(install, tmp_path):
+    full, empty, good = unpacked(install), install(postgres=False), RELEASES[-1] / "backup.zip"
+
+    def altered(name, change):
+        with ZipFile(good) as source, ZipFile(file := tmp_path / f"{len(name)}.zip", "w") as copy:
+            for each in source.namelist():
+                copy.writestr(each, change(source.read(each)) if each == name else source.read(each))
+        return file
+
+    (tmp_path / "cut.zip").write_bytes(good.read_bytes()[:-200])
+    edited = altered("tables/studies_line.jsonl", lambda data: data.replace(b'"kg"', b'"t"'))
+    later = altered("manifest.json", lambda data: data.replace(b"0001_initial", b"9999_later"))
+    for stack, arguments, cause in [
+        (full, ["restore", good], "has data"),
+        (full, ["backup", tmp_path / "cut.zip"], "exists"),
+        (empty, ["backup", "out.zip"], "nothing to back up"),
+        (empty, ["restore", "none.zip"], "No such file"),
+        (empty, ["restore", tmp_path / "cut.zip"], "damaged"),
+        (empty, ["restore", edited], "damaged"),
+        (empty, ["restore", later], "later release"),
+    ]:
+        done = stack.run(*arguments)
+        assert (done.returncode, cause in done.stderr) == (2, True), done.stderr
+
+
+def test_a_backup_says_which_evidence_it_lacks(install):
+    stack = unpacked(install)
+    (lost := next((stack.folder / "data" / "evidence").iterdir())).unlink()
+    done = stack.run("backup", "out.zip")
+    assert (done.returncode, lost.name in done.stderr, (stack.folder / "out.zip").exists()) == (1, True, True)
