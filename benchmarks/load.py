@@ -1,4 +1,4 @@
-"""Fifty people for a minute on PostgreSQL, while the worker renders reports without a pause."""
+"""Fifty people for a minute on PostgreSQL and two web servers, while the worker renders reports without a pause."""
 
 import random
 import time
@@ -13,16 +13,16 @@ from benchmarks.measuring import show
 from tests.stack import Browser, Stack, until
 
 SECONDS = 60
-PAUSE = (1, 3)  # Between one person's requests.
+PAUSES = (5, 2)  # Mean seconds between one person's requests: brisk work, and frantic.
 
 
-def _person(browser: Browser, study: int, line: int, end: float) -> list[tuple[str, float, bool]]:
+def _person(browser: Browser, study: int, line: int, pause: float, end: float) -> list[tuple[str, float, bool]]:
     rng, root, found = random.Random(study), f"/studies/{study}/", []
     form = browser.form(edit := f"{root}lines/{line}/row/edit/")
     del form["version"]
     pages = {"dashboard": "/", "overview": root, "table": f"{root}tables/A.2/", "open a row": edit}
     pages |= {"results": f"{root}results/", "status": f"{root}status/"}
-    while time.sleep(rng.uniform(*PAUSE)) or time.monotonic() < end:  # type: ignore[func-returns-value]
+    while time.sleep(rng.uniform(0.5, 1.5) * pause) or time.monotonic() < end:  # type: ignore[func-returns-value]
         act, start = rng.choice([*pages, "open a row", "save a row", "save a row"]), time.perf_counter()
         try:
             if act in pages:
@@ -39,8 +39,9 @@ def _is_idle(stack: Stack) -> bool:
     return not stack.sql("SELECT 1 FROM jobs_job WHERE state IN ('queued', 'running')")
 
 
-def main() -> None:
+def _measure(pause: float) -> None:
     with large_firm(postgres=True) as (stack, admin):
+        urls = [stack.url, stack.start_web()]
         studies = range(1, USERS + 1)
         for study in studies:
             admin.post(f"/studies/{study}/calculate/")
@@ -49,11 +50,11 @@ def main() -> None:
             admin.post(f"/studies/{study}/report/", format="pdf", language="zh")
         lines = dict(stack.sql("SELECT study_id, min(id) FROM studies_line GROUP BY study_id"))
         done = "SELECT count(*) FROM jobs_job WHERE state = 'done' AND format = 'pdf'"
+        browsers = {n: admin.twin(urls[n % 2]) for n in studies}
         before, end = stack.sql(done)[0][0], time.monotonic() + SECONDS
         with ThreadPoolExecutor(USERS) as pool:
-            found = [
-                row for rows in pool.map(lambda n: _person(admin.twin(), n, lines[n], end), studies) for row in rows
-            ]
+            people = pool.map(lambda n: _person(browsers[n], n, lines[n], pause, end), studies)
+            found = [row for rows in people for row in rows]
         rendered, idle = stack.sql(done)[0][0] - before, _is_idle(stack)
         errors = sum(not good for _act, _took, good in found) + stack.log.count("Traceback")
     by_act = defaultdict(list)
@@ -65,3 +66,9 @@ def main() -> None:
     show(f"{len(found)} requests: median, 95th percentile", f"{middle:.3f} s, {high:.3f} s", high < 0.5)
     show("errors", str(errors), not errors)
     show("reports rendered meanwhile", str(rendered), rendered > 0 and not idle)
+
+
+def main() -> None:
+    for pause in PAUSES:
+        print(f"  Each person acts about every {pause} s")
+        _measure(pause)

@@ -1,6 +1,7 @@
 """A Celery worker that also sweeps for lost jobs."""
 
 import logging
+import os
 import socket
 import threading
 import time
@@ -36,6 +37,8 @@ def run_worker(arguments: list[str]) -> None:
         log.info("The worker is ready")
         threading.Thread(target=_keep_sweeping, daemon=True).start()
 
+    if hasattr(os, "nice"):
+        os.nice(10)  # On a shared host, pages go before reports.
     warnings.filterwarnings("ignore", "You're running the worker with superuser")  # The user chose who serves.
     with suppress(OSError):  # Without Pango it can still calculate.
         import_module("cfpweb.reports.pdf")  # Now, so that the first report does not wait for it.

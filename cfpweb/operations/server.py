@@ -1,5 +1,6 @@
 """Runs the site under Waitress, with its own worker unless Redis is configured."""
 
+import gc
 import os
 import signal
 import socket
@@ -8,6 +9,7 @@ from contextlib import nullcontext, suppress
 
 from django.conf import settings
 from django.db import connections
+from django.urls import reverse
 from waitress import create_server
 
 from cfpweb.datadir import data_dir
@@ -35,6 +37,18 @@ def _greeting(address: str, demo: bool) -> str:
     return "\n".join([*lines, "", "Press Ctrl+C to stop."])
 
 
+def _settle() -> None:
+    """Loads the views and rules, and hides them from the collector, whose full passes held requests for 0.3 s."""
+    from cfpweb.engine.rules import get_rule, rule_keys
+
+    reverse("home")
+    for key in rule_keys():
+        get_rule(key)
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
 def _run(listener: socket.socket, host: str, demo: bool) -> None:
     name = f"[{host}]" if ":" in host else host
     names = socket.gethostname() if host in _EVERYWHERE else name
@@ -48,7 +62,8 @@ def _run(listener: socket.socket, host: str, demo: bool) -> None:
         address = f"http://{'localhost' if host in _EVERYWHERE else name}:{listener.getsockname()[1]}"
         greeting = _greeting(address, demo)
         connections.close_all()
-        options = {"url_scheme": "https" if settings.BEHIND_HTTPS else "http", "threads": 8}
+        _settle()
+        options = {"url_scheme": "https" if settings.BEHIND_HTTPS else "http", "threads": 4}
         if settings.TRUSTED_PROXY:  # Or the login throttle would see every visitor at the proxy's address.
             options |= {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": "x-forwarded-for"}
         # A browser keeps several connections open, and Waitress by default takes only 100.

@@ -53,10 +53,11 @@ class Typesetter:
                 self.pictures[key] = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
             yield block, self.pictures.get(key, "")
 
-    def pages(self, template: str, **context: Any) -> Pages:
+    def pages(self, template: str, *more: CSS, **context: Any) -> Pages:
         html = fonts.printable(render_to_string(template, {"document": self.document, "paper": True, **context}))
         stylesheet, configuration = _style()
-        return HTML(string=html, url_fetcher=Fetcher()).render(stylesheets=[stylesheet], font_config=configuration)
+        source = HTML(string=html, url_fetcher=Fetcher())
+        return source.render(stylesheets=[stylesheet, *more], font_config=configuration)
 
     def report(self, body: list[Block], **context: Any) -> Pages:
         """The cover, the summary and the contents, and then this body."""
@@ -67,4 +68,5 @@ class Typesetter:
 
     def volume(self, blocks: list[Block]) -> Pages:
         """Bare pages, without header or footer."""
-        return self.pages("reports/volume.html", pieces=self.pieces(blocks))
+        bare = CSS(string=(paths.STATIC / "reports" / "volume.css").read_text("utf-8"), url_fetcher=Fetcher())
+        return self.pages("reports/volume.html", bare, pieces=self.pieces(blocks))

@@ -12,9 +12,10 @@ from cfpweb.reports.parts.annexes import arithmetic_of
 from cfpweb.review import history
 from cfpweb.review.models import Question
 from cfpweb.review.results import result_context
-from cfpweb.studies import changes, slots, tables
+from cfpweb.studies import changes, slots
 from cfpweb.studies.access import get_line, get_study, require
 from cfpweb.studies.models import Line
+from cfpweb.studies.saved import SavedRows
 from cfpweb.web.forms import NoteForm
 from cfpweb.web.http import posted
 
@@ -40,13 +41,15 @@ def trace(request: Request, study_id: int, line_id: int) -> HttpResponse:
         ask(line, form.cleaned_data["text"])
         return redirect(request.path)
     evidence = study.evidence.filter(removed=False).select_related("added_by")
+    saved, parsed = SavedRows(line.process.sheet, line.key), slots.parsed_line(line)
     context = {
         "study": study,
         "sheet": line.process.sheet,
         "line": line,
-        "row": tables.saved_row(line, tables.Attached(study, line.key)),
+        "cells": saved.cells(line, parsed),
+        "tags": saved.tags(line, parsed),
         "section": section_of(table, line.flow),
-        "quality": quality_text(slots.parsed_line(line).quality),
+        "quality": quality_text(parsed.quality),
         "form": form,
         "questions": study.questions.filter(line=line.key).select_related("asked_by", "answered_by"),
         "evidence": evidence.filter(line=line.key),

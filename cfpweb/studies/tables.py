@@ -1,34 +1,21 @@
 """A data-collection table as the page shows it."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 from urllib.parse import urlencode
 
 from django.http import QueryDict
 from django.urls import reverse
-from django.utils.translation import gettext as _
 
 from cfpweb.engine import rules
 from cfpweb.engine.layout import OTHER, section_of, sections_of
-from cfpweb.language import local
-from cfpweb.reports.cells import cell
-from cfpweb.reports.content import measure, quality_text
 from cfpweb.studies.forms.process import OutputForm
 from cfpweb.studies.forms.row import RowForm
 from cfpweb.studies.models import Line, Sheet, Study, UnitProcess
 from cfpweb.studies.rows import new_line
-from cfpweb.studies.slots import parsed_line
+from cfpweb.studies.saved import SavedRows
 
 MOST_OPEN = 30  # Rows of a section that await their amount and are shown as forms.
-
-
-@dataclass
-class SavedRow:
-    line: Line
-    cells: list[tuple[str, str, str]]  # Column, its title, and the text.
-    tags: list[str]
-    questions: list[str]
-    evidence: int
 
 
 @dataclass
@@ -42,49 +29,13 @@ class OpenRow:
 class SectionView:
     section: rules.Section
     number: int
-    saved: list[SavedRow]
+    saved: list[str]
     open: list[OpenRow]
     add_url: str
 
     @property
     def is_other(self) -> bool:
         return self.section is OTHER
-
-
-class Attached:
-    """The unanswered questions and the evidence of a study's rows, or of one, by id."""
-
-    def __init__(self, study: Study, key: str | None = None) -> None:
-        only = {} if key is None else {"line": key}
-        self.evidence = Counter(study.evidence.filter(removed=False, **only).values_list("line", flat=True))
-        self.questions = defaultdict(list)
-        for line, text in study.questions.filter(answer="", closed=False, **only).values_list("line", "text"):
-            self.questions[line].append(text)
-
-
-def saved_row(line: Line, attached: Attached) -> SavedRow:
-    parsed, rule = parsed_line(line), line.study.product_rule
-    section = section_of(line.process.sheet.table, line.flow)
-    stage = line.stage or line.process.stage
-    tags = [
-        _("From: %(name)s") % {"name": line.supplier.name} if line.supplier else "",
-        f"1 {parsed.quantity[1]} = {measure(**line.conversion)}" if line.conversion else "",
-        "{power_kw:g} kW × {hours_per_year:g} h/a × {years:g} a".format(**line.usage) if line.usage else "",
-        " / ".join(entry.name for entry in parsed.mix),
-        line.gas if "gas" not in section.columns else "",
-        _("Transport: %(km)s km") % {"km": km}
-        if (km := cell(parsed, "distance", rule)) and "distance" not in section.columns
-        else "",
-        quality_text(parsed.quality) if line.quality != {} else "",
-        _("Toxic or hazardous") * line.toxic,
-        _("Excluded: %(reason)s") % {"reason": line.excluded} if line.excluded else "",
-        _("Outside the boundary") * (stage not in line.study.stages and line.process.stage in line.study.stages),
-        line.note,
-    ]
-    cells = [(str(key), local(title), cell(parsed, key, rule)) for key, title in section.columns.items()]
-    if line.awaits_amount:
-        cells = [(key, title, _("To be entered") if key == "amount" else text) for key, title, text in cells]
-    return SavedRow(line, cells, list(filter(None, tags)), attached.questions[line.key], attached.evidence[line.key])
 
 
 def add_url(process: UnitProcess, section: rules.Section, suggestion: int | None = None) -> str:
@@ -116,14 +67,14 @@ def _section(
     section: rules.Section,
     lines: list[Line],
     others: list[UnitProcess] | None,
-    attached: Attached,
+    saved: SavedRows,
 ) -> SectionView:
     """Without `others`, the processes that a row can draw on, it is read-only."""
     awaited = [line for line in lines if line.awaits_amount and others][:MOST_OPEN]
     view = SectionView(
         section,
         number,
-        [saved_row(line, attached) for line in lines if line not in awaited],
+        [saved.html(line) for line in lines if line not in awaited],
         [],
         add_url(process, section),
     )
@@ -153,14 +104,14 @@ def process_views(sheet: Sheet, *, editable: bool) -> list[tuple[UnitProcess, Ou
     for line in sheet.study.lines.filter(process__sheet=sheet).select_related("supplier"):
         line.process = own[line.process_id]
         lines[line.process_id].append(line)
-    attached = Attached(sheet.study)
+    saved = SavedRows(sheet)
     first = 2 if sheet.table.output else 1  # After 产品产出, where the standard has it.
     return [
         (
             process,
             OutputForm(None, process),
             [
-                _section(process, number, section, found, processes if editable else None, attached)
+                _section(process, number, section, found, processes if editable else None, saved)
                 for number, (section, found) in enumerate(sections_of(sheet.table, lines[pk]), first)
             ],
         )

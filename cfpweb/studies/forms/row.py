@@ -44,6 +44,7 @@ class RowForm(LineForm):
         ]
         self.cells = helper(*cells)
         self.more = helper(*self.more_fields(processes))
+        self.cells.field_template = self.more.field_template = "studies/row_field.html"
 
     def column(self, key: str, label: str = "") -> str:
         if key == "flow":

@@ -11,6 +11,7 @@ from cfpweb.studies import changes, services, tables
 from cfpweb.studies.access import get_line, get_process, get_study
 from cfpweb.studies.forms.process import HeaderForm, OutputForm
 from cfpweb.studies.models import Line
+from cfpweb.studies.saved import SavedRows
 from cfpweb.web.http import edited, number, posted
 
 
@@ -61,9 +62,8 @@ def output(request: Request, study_id: int, process_id: int) -> HttpResponse:
 def _saved(request: Request, line: Line, following: tables.OpenRow | None = None) -> HttpResponse:
     context = {
         "study": line.study,
-        "row": tables.saved_row(line, tables.Attached(line.study, line.key)),
+        "saved": SavedRows(line.process.sheet, line.key).html(line, fresh=request.method == "POST"),
         "following": following,
-        "fresh": request.method == "POST",
     }
     return render(request, "studies/row_saved.html", context)
 

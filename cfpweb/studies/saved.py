@@ -1,0 +1,83 @@
+"""A table's saved rows. Their HTML is made here: a template took most of the time of a long table."""
+
+from collections import Counter, defaultdict
+from functools import cache
+from html import escape
+
+from django.urls import reverse
+from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import gettext as _
+
+from cfpweb.engine import schema
+from cfpweb.engine.layout import section_of
+from cfpweb.language import local
+from cfpweb.reports.cells import cell
+from cfpweb.reports.content import measure, quality_text
+from cfpweb.studies.models import Line, Sheet
+from cfpweb.studies.slots import parsed_line
+
+
+class SavedRows:
+    """What the rows share is looked up once. With `key`, only for that row."""
+
+    def __init__(self, sheet: Sheet, key: str | None = None) -> None:
+        self.study, self.table = sheet.study, sheet.table
+        only = {} if key is None else {"line": key}
+        self.evidence = Counter(self.study.evidence.filter(removed=False, **only).values_list("line", flat=True))
+        self.questions = defaultdict(list)
+        for line, text in self.study.questions.filter(answer="", closed=False, **only).values_list("line", "text"):
+            self.questions[line].append(text)
+        self.titles = cache(lambda flow: {str(k): local(t) for k, t in section_of(self.table, flow).columns.items()})
+        self.urls = {name: reverse(name, args=[self.study.pk, 0]) for name in ("edit_row", "trace")}
+        self.edit, self.details, self.question, self.proof = _("Edit"), _("Details"), _("Question"), _("Evidence")
+
+    def cells(self, line: Line, parsed: schema.Line) -> list[tuple[str, str, str]]:
+        """Each column, its title, and the text."""
+        awaited = {"amount": _("To be entered")} if line.awaits_amount else {}
+        rule = self.study.product_rule
+        return [(k, title, awaited.get(k) or cell(parsed, k, rule)) for k, title in self.titles(line.flow).items()]
+
+    def tags(self, line: Line, parsed: schema.Line) -> list[str]:
+        """What the columns do not show."""
+        columns, stages = self.titles(line.flow), self.study.stages
+        km = "" if "distance" in columns else cell(parsed, "distance", self.study.product_rule)
+        outside = (line.stage or line.process.stage) not in stages and line.process.stage in stages
+        tags = [
+            _("From: %(name)s") % {"name": line.supplier.name} if line.supplier else "",
+            f"1 {parsed.quantity[1]} = {measure(**line.conversion)}" if line.conversion else "",
+            "{power_kw:g} kW × {hours_per_year:g} h/a × {years:g} a".format(**line.usage) if line.usage else "",
+            " / ".join(entry.name for entry in parsed.mix),
+            "" if "gas" in columns else line.gas,
+            _("Transport: %(km)s km") % {"km": km} if km else "",
+            quality_text(parsed.quality) if line.quality != {} else "",
+            _("Toxic or hazardous") if line.toxic else "",
+            _("Excluded: %(reason)s") % {"reason": line.excluded} if line.excluded else "",
+            _("Outside the boundary") if outside else "",
+            line.note,
+        ]
+        return list(filter(None, tags))
+
+    def html(self, line: Line, *, fresh: bool = False) -> SafeString:
+        parsed = parsed_line(line)
+        edit, trace = (url.replace("/0/", f"/{line.pk}/") for url in self.urls.values())
+        cells = "".join(
+            f'<div class="cell c-{key}" data-title="{escape(title)}">{escape(text)}</div>'
+            for key, title, text in self.cells(line, parsed)
+        )
+        buttons = f'<a class="btn btn-sm btn-link" href="{trace}">{self.details}</a>'
+        if self.study.may_enter:
+            buttons = (
+                f'<button type="button" class="btn btn-sm btn-light" hx-get="{edit}" hx-target="closest .saved-row" '
+                f'hx-swap="outerHTML" data-edit>{self.edit}</button> {buttons}'
+            )
+        below = "".join(
+            f'<a class="asked" href="{trace}">{self.question}: {escape(text)}</a>' for text in self.questions[line.key]
+        )
+        proven = [f"{self.proof} × {count}"] if (count := self.evidence[line.key]) else []
+        if tags := "".join(f"<span>{escape(tag)}</span>" for tag in proven + self.tags(line, parsed)):
+            below += f'<div class="tags">{tags}</div>'
+        classes = "saved-row" + " excluded" * bool(line.excluded) + " fresh" * fresh
+        return mark_safe(
+            f'<div class="{classes}" id="line-{line.pk}"><div class="cells">{cells}'
+            f'<div class="cell c-buttons">{buttons}</div></div>{below}</div>'
+        )
