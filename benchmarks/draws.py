@@ -58,7 +58,7 @@ def _package(study: Document) -> "bw_processing.Datapackage":
     package = bw_processing.create_datapackage()
     _add(package, "technosphere_matrix", links)
     _add(package, "biosphere_matrix", uses)
-    _add(package, "characterization_matrix", [(flows[key], 0, *values[key], False) for key in values])
+    _add(package, "characterization_matrix", [(flows[k], 0, v, spread, False) for k, (v, spread) in values.items()])
     return package
 
 

@@ -85,6 +85,7 @@ TEMPLATES = [
             "libraries": {
                 "report": "cfpweb.reports.tags",
                 "cfp": "cfpweb.web.tags",
+                "guidance": "cfpweb.review.guidance",
                 "jobs": "cfpweb.jobs.tags",
                 "studies": "cfpweb.studies.tags",
             },

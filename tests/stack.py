@@ -92,8 +92,8 @@ class Stack(ExitStack):
         self.redis = self.spawn("redis-server", "--bind", "127.0.0.1", "--port", str(self.redis_port), "--save", "")
         self.printed(self.redis, "Ready to accept")
 
-    def start_web(self):
-        self.web = self.spawn(*COMMAND, "serve", "--port", "0")
+    def start_web(self, command="serve"):
+        self.web = self.spawn(*COMMAND, command, "--port", "0")
         self.greeting = self.printed(self.web, "Ctrl+C")
         self.url = re.search(r"http://[^/]+", self.greeting)[0]
         return self.url
@@ -113,8 +113,8 @@ class Stack(ExitStack):
     def run(self, *arguments):
         return cfpweb(self.folder, *arguments, **self.variables)
 
-    def sql(self, statement):
-        file = self.folder / "data" / "cfpweb.sqlite3"
+    def sql(self, statement, subfolder=""):
+        file = self.folder / "data" / subfolder / "cfpweb.sqlite3"
         opened = psycopg.connect(self.variables["DATABASE_URL"]) if self.postgres else sqlite3.connect(file, timeout=30)
         with closing(opened), opened:
             cursor = opened.execute(statement)
@@ -140,6 +140,15 @@ class Stack(ExitStack):
             link = re.search(r"/setup/\S+", self.greeting)[0]
             browser.submit(link, firm_name="Firm", username="admin", password1=PASSWORD, password2=PASSWORD)
         return browser
+
+
+@contextmanager
+def site(folder, command, **variables):
+    """A running site, whose log must stay clean. The demo is always on SQLite."""
+    with Stack(folder, postgres=bool(POSTGRES) and command == "serve", **variables) as stack:
+        stack.start() if command == "serve" else stack.start_web(command)
+        yield stack
+        assert "Traceback" not in stack.log, stack.log
 
 
 class Browser:

@@ -9,9 +9,10 @@ from urllib.request import urlopen
 import pytest
 
 from cfpweb import paths
-from tests.processes import cfpweb, environment, site
+from tests.processes import cfpweb, environment
 from tests.reports.reading import pdf_pages
 from tests.samples import CASES
+from tests.stack import site
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +38,7 @@ def test_report(installed, tmp_path):
 
 def test_demo_then_serve_in_one_folder(installed, tmp_path):
     with site(tmp_path, "demo", **installed) as demo:
-        assert all(f"  {role} " in demo.printed for role in ("admin", "consultant", "clerk", "verifier"))
+        assert all(f"  {role} " in demo.greeting for role in ("admin", "consultant", "clerk", "verifier"))
         assert demo.url.startswith("http://127.0.0.1:")
         assert "登录" in urlopen(demo.url).read().decode()
         for file in ("web/site.css", "bootstrap/css/bootstrap.min.css", "fonts/NotoSansSC-Regular.otf"):
@@ -51,6 +52,6 @@ def test_demo_then_serve_in_one_folder(installed, tmp_path):
     for _ in range(2):
         with site(tmp_path, "serve", **installed) as real:
             assert urlopen(real.url).url == f"{real.url}/setup/"
-            links.append(real.printed.split("token=")[1].split()[0])
+            links.append(real.greeting.split("token=")[1].split()[0])
     assert links[0] == links[1]  # The secret key is kept.
     assert (tmp_path / "data" / "secret-key").stat().st_mode & 0o077 == 0

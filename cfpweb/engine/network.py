@@ -60,7 +60,7 @@ class Responses:
             return
         size = len(direct)
         labels = loop_labels(size, suppliers, users)
-        looped = defaultdict(set)
+        looped: dict[int, set[int]] = defaultdict(set)
         for supplier, user in zip(suppliers.tolist(), users.tolist(), strict=True):
             if labels[supplier] == labels[user]:
                 looped[supplier] |= {supplier, user}

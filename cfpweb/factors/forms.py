@@ -65,6 +65,8 @@ class _ValuesForm(DocumentForm):
         spread = PercentField(
             _("Spread"), most=1000, help_text=_("Standard deviation ÷ mean. If blank, it follows the score.")
         )
+        is_fuel = "fuel" in self.original
+        properties = Panel(_("From a fuel's properties"), grid(*fuel), closed=not is_fuel)
         self.helper = helper(
             Panel(
                 _("Emission factor"),
@@ -85,14 +87,14 @@ class _ValuesForm(DocumentForm):
                 ),
                 grid(*quality),
             ),
-            *own,
+            *([properties, *own] if is_fuel else own),
             Panel(
                 _("By gas"),
                 self.repeat("gases", self.gas, _("Add a gas")),
                 hint=_("These add to the CO₂e above."),
                 closed=not gases,
             ),
-            Panel(_("From a fuel's properties"), grid(*fuel), closed="fuel" not in self.original),
+            *([] if is_fuel else [properties]),
             Panel(
                 _("More"),
                 grid(

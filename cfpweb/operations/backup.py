@@ -102,7 +102,7 @@ def _verified(source: Path) -> Manifest:
             tables = {f"tables/{table}.jsonl" for table in rows.models_at(manifest.migrations)}
             for name in tables | manifest.files.keys():
                 with archive.open(name) as member:
-                    digest = file_digest(member, "sha256").hexdigest()  # type: ignore[arg-type]
+                    digest = file_digest(member, "sha256").hexdigest()  # type: ignore[call-overload]
                 if not _NAME.fullmatch(name) or digest != manifest.files[name]:
                     raise BadZipFile(name)
     except (BadZipFile, KeyError, ValidationError, zlib.error, EOFError) as error:

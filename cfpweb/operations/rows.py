@@ -32,7 +32,7 @@ def models_at(migrations: list[Migration]) -> dict[str, type[Model]]:
     loader = MigrationLoader(None)
     if any(each not in loader.graph.nodes for each in migrations):
         raise RefusalError("The data are from a later release of cfpweb. Upgrade first.")
-    models = loader.project_state(migrations).apps.get_models(include_auto_created=True)  # type: ignore[arg-type]
+    models = loader.project_state(migrations).apps.get_models(include_auto_created=True)
     return {model._meta.db_table: model for model in models if model._meta.app_label not in _LEFT_OUT}
 
 

@@ -84,6 +84,6 @@ def render_in_volumes(setter: Typesetter) -> bytes:
     with pikepdf.open(io.BytesIO(setter.report([], leaves=leaves).write_pdf())) as frame:
         for leaf, page in zip(frame.pages[-len(leaves) :], (p for each in volumes for p in each.pages), strict=True):
             leaf.Resources = pikepdf.Dictionary({**leaf.Resources, "/XObject": {**leaf.Resources.get("/XObject", {})}})
-            leaf.add_underlay(page)
+            leaf.add_underlay(page, None)
         frame.save(buffer := io.BytesIO(), object_stream_mode=pikepdf.ObjectStreamMode.generate)
     return buffer.getvalue()

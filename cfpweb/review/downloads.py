@@ -12,7 +12,7 @@ from cfpweb.jobs.models import Job
 from cfpweb.reports.formats import FORMATS
 from cfpweb.studies.access import get_study
 from cfpweb.studies.documents import snapshot
-from cfpweb.web.http import download
+from cfpweb.web.http import download, query
 
 LANGUAGES = {"zh": "中文", "en": "English"}
 
@@ -29,6 +29,7 @@ def export(request: Request, study_id: int) -> HttpResponse:
 
 
 def report(request: Request, study_id: int) -> HttpResponse:
+    """The page carries on with the file that is `wanted`: it asks again once calculated, and then downloads it."""
     study = get_study(request, study_id, "review")
     job = queue.latest_result(study)
     current = job if job and job.revision == study.revision else None
@@ -38,9 +39,11 @@ def report(request: Request, study_id: int) -> HttpResponse:
             raise Http404
         if current:
             queue.request_rendering(current, form, language)
+        elif study.may_manage:
+            queue.request_calculation(study)
         else:
             messages.error(request, _("The data have changed. Calculate again first."))
-        return redirect("report", study_id)
+        return redirect(f"{request.path}?wanted={form}-{language}")
     made = (
         {(each.format, each.language): each for each in current.renderings.filter(task="cfpweb.render").order_by("pk")}
         if current
@@ -62,6 +65,7 @@ def report(request: Request, study_id: int) -> HttpResponse:
         "files": files,
         "reloads": True,
         "returns_to": "report",
+        "wanted": query(request, "wanted") if current else "",
     }
     context["busy"] = any(each.is_active for each in made.values())
     return render(request, "review/files.html" if request.htmx else "review/report.html", context)

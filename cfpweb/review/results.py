@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from csp.decorators import csp_update
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.cache import patch_cache_control
@@ -71,7 +70,6 @@ def results(request: Request, study_id: int, page: str = "footprint") -> HttpRes
     return render(request, "review/results.html", context | _tabs(page))
 
 
-@csp_update({"style-src": ["'unsafe-inline'"]})  # Matplotlib colours by style attributes.
 def chart(request: Request, study_id: int, job_id: int, page: str, key: str) -> HttpResponse:
     study = get_study(request, study_id, "review")
     done = Job.objects.whole().filter(study=study, calculation=None, state=Job.State.DONE)
@@ -82,6 +80,7 @@ def chart(request: Request, study_id: int, job_id: int, page: str, key: str) -> 
         raise Http404
     width = 5.0 if page == "footprint" else drawing.WIDTH  # There it stands beside its table.
     response = HttpResponse(drawing.render(figure.draw, "svg", width=width), content_type="image/svg+xml")
+    response["Content-Security-Policy"] = "default-src 'none'; style-src 'unsafe-inline'"  # Matplotlib's colours.
     patch_cache_control(response, private=True, max_age=3600)
     return response
 

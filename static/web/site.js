@@ -69,11 +69,11 @@ for (const failure of ["htmx:responseError", "htmx:sendError"]) {
 }
 
 document.addEventListener("change", ({ target }) => {
-  if (target.matches("[data-instant] :is(select, [type=checkbox])")) target.form.submit();
   if (target.dataset.most) {
     const tooLarge = [...target.files].some((file) => file.size > target.dataset.most);
     target.setCustomValidity(tooLarge ? target.dataset.tooLarge : "");
   }
+  if (target.matches("[data-instant] :is(select, [type=checkbox], [type=file])")) target.form.requestSubmit();
 });
 
 function showFieldsOfKind(form) {
@@ -86,3 +86,16 @@ function showFieldsOfKind(form) {
 
 document.addEventListener("change", ({ target }) => target.name === "flow" && showFieldsOfKind(target.form));
 htmx.onLoad((root) => (root.matches("form") ? [root] : root.querySelectorAll("form")).forEach(showFieldsOfKind));
+
+// A file that was asked for is made, and then downloaded, with no further click.
+htmx.onLoad((root) => {
+  const wanted = root.querySelector("[data-wanted]");
+  if (!wanted) return;
+  history.replaceState(null, "", location.pathname);
+  wanted.click();
+});
+
+// On a phone the menus scroll sideways.
+for (const link of document.querySelectorAll(":is(.side, .tabs) [aria-current]")) {
+  link.parentElement.scrollLeft = link.offsetLeft - (innerWidth - link.offsetWidth) / 2;
+}

@@ -7,9 +7,14 @@ from playwright.sync_api import expect, sync_playwright
 expect.set_options(timeout=30_000)
 
 
+def is_fault(note):
+    """Not a page that a test knows to be missing, nor a request to a server that the test has stopped."""
+    return note.type == "error" and not note.location["url"].endswith("/nowhere/") and "net::ERR_" not in note.text
+
+
 @pytest.fixture
 def window():
-    """Opens a window of the system's Chromium. No page may raise a script error."""
+    """Opens a window of the system's Chromium. No page may raise a script error, or log one."""
     names = [os.environ.get("CFPWEB_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
     names.append("/Applications/Google Chrome.app/Contents/MacOS/Google Chrome")
     program = next(filter(None, map(shutil.which, names)), None)
@@ -18,9 +23,10 @@ def window():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
 
-        def open_window(url, locale):
-            page = browser.new_context(base_url=url, locale=locale, viewport={"width": 1360, "height": 900}).new_page()
+        def open_window(url, locale, width=1360):
+            page = browser.new_context(base_url=url, locale=locale, viewport={"width": width, "height": 900}).new_page()
             page.on("pageerror", lambda error: failures.append(error))
+            page.on("console", lambda note: is_fault(note) and failures.append(f"{page.url}: {note.text}"))
             return page
 
         yield open_window

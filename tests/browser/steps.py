@@ -2,9 +2,14 @@
 
 import re
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 PASSWORD = "plum-river-42"
+SHAPES = """() => ({
+    sideways: document.documentElement.scrollWidth > innerWidth,
+    chartsAlone: [...document.querySelectorAll(".result:has(img):not(:has(table))")].length,
+})"""
 
 
 def fill(scope, **typed):
@@ -34,7 +39,7 @@ def go_to_table(page, key):
 
 def first_administrator(window, server):
     page = window(server.url, "en")
-    page.goto(re.search(r"http\S+token=\w+", server.printed)[0])
+    page.goto(re.search(r"http\S+token=\w+", server.greeting)[0])
     send(page.locator("main"), firm_name="Firm", username="admin", password1=PASSWORD, password2=PASSWORD)
     return page
 
@@ -54,3 +59,10 @@ def invite(page, window, button, name, locale="en"):
 
 def side(page, name):
     page.locator(".side").get_by_role("link", name=name, exact=True).click()
+
+
+def faults(page):
+    """What axe finds, and what does not fit the window."""
+    found = Axe().run(page).response["violations"]
+    named = [f"{each['id']}: {' '.join(node['html'].split())[:150]}" for each in found for node in each["nodes"][:2]]
+    return [f"{page.url} {each}" for each in named + [key for key, bad in page.evaluate(SHAPES).items() if bad]]

@@ -5,8 +5,8 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.steps import fill, first_administrator, go_to_table, invite, open_row, save_row, send, side
-from tests.processes import site
 from tests.reports.reading import pdf_pages
+from tests.stack import site
 
 
 def clerk_fills_in(page):
@@ -92,9 +92,8 @@ def test_a_clerk_fills_in_a_mask_and_the_pdf_shows_its_total(window, tmp_path):
 
         side(consultant, "Drafts")
         pdf = consultant.locator("[data-format=pdf] [data-language=zh]")
-        pdf.get_by_role("button").click()
         with consultant.expect_download(timeout=90_000) as download:
-            pdf.get_by_role("link", name="Download").click(timeout=90_000)
+            pdf.get_by_role("button").click()
         pages = pdf_pages(download.value.path().read_bytes())
         assert f"碳足迹为{total}kg" in pages[1]
         assert "统计员" in "".join(pages)
@@ -109,7 +108,7 @@ def test_the_demo_shows_studies_in_several_states(window, tmp_path):
     with site(tmp_path, "demo") as server:
         page = window(server.url, "zh-CN")
         page.goto("/")
-        send(page.locator("main"), username="consultant", password=re.search(r"consultant +(\S+)", server.printed)[1])
+        send(page.locator("main"), username="consultant", password=re.search(r"consultant +(\S+)", server.greeting)[1])
         expect(page.locator("td [class*=state-]")).to_have_text(
             ["已提交", "已批准", "已退回", "已签发", "填报中", "已签发"]
         )

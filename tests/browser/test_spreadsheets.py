@@ -3,8 +3,8 @@
 from playwright.sync_api import expect
 
 from tests.browser.steps import first_administrator, go_to_table, send, side
-from tests.processes import site
 from tests.sheets.books import book
+from tests.stack import site
 
 MONTHS = [f"{n}月" for n in range(1, 13)]
 UNTIDY = {
@@ -44,7 +44,6 @@ def test_an_untidy_workbook_becomes_a_footprint(window, tmp_path):
 
         side(page, "Spreadsheets")
         page.get_by_label("File").set_input_files(tmp_path / "台账.xlsx")
-        page.get_by_role("button", name="Preview").first.click()
         expect(page.locator("main")).to_contain_text("To add: 3. To change: 0.")
         page.get_by_role("button", name="Import").click()
 

@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 
 from cfpweb import paths
 from tests.browser.steps import fill, first_administrator, go_to_table, invite, open_row, send, side
-from tests.processes import cfpweb, site
 from tests.reports.reading import pdf_pages
+from tests.stack import site
 
 
 def submit(clerk):
@@ -102,4 +102,4 @@ def test_from_invitation_to_public_page(window, tmp_path):
         stranger.goto(address)
         for words in ("85.17", "Valid", sha256(pdf).hexdigest()):
             expect(stranger.locator("main")).to_contain_text(words)
-    assert cfpweb(tmp_path, "audit").stdout == "Issued reports checked: 1. Differing: 0.\n"
+        assert server.run("audit").stdout == "Issued reports checked: 1. Differing: 0.\n"

@@ -43,7 +43,7 @@ def test_every_key_of_the_file_has_a_field(stored, consultant):
     names = {
         name
         for url in [*urls, f"/studies/{saved[1].pk}/tables/3/"]
-        for name in tree(consultant.get(url)).xpath("//@name")
+        for name in tree(consultant.get(url)).xpath("//main//@name")
     }
     fields = {part for name in names for part in name.split(".")}
     models = [m for m in vars(schema).values() if isinstance(m, type) and issubclass(m, schema.Part)]

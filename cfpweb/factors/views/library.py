@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 from cfpweb.accounts.models import Request
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.library import table
-from cfpweb.engine.vocabulary import CATEGORIES, SCOPES
+from cfpweb.engine.vocabulary import CATEGORIES, FACTOR_SOURCES, FACTOR_TYPES, SCOPES
 from cfpweb.factors import estimates, library, transfer, versions
 from cfpweb.factors.forms import LibraryForm
 from cfpweb.factors.models import LibraryFactor, LibraryQuerySet
@@ -63,9 +63,8 @@ def detail(request: Request, entry_id: int) -> HttpResponse:
     editions = [
         Offer("", each.factor, each) for each in _entries(request).filter(series=entry.series).order_by("-version")
     ]
-    return render(
-        request, "factors/entry.html", {"entry": entry, "offer": Offer("", entry.factor, entry), "editions": editions}
-    )
+    context = {"entry": entry, "offer": Offer("", entry.factor, entry), "editions": editions}
+    return render(request, "factors/entry.html", context | {"aliases": entry.aliases.split("|")})
 
 
 def edit(request: Request, entry_id: int | None = None) -> HttpResponse:
@@ -115,9 +114,18 @@ def upload(request: Request) -> HttpResponse:
         if not problems:
             messages.success(request, _("Factors and versions added: %(count)s.") % {"count": added})
             return redirect(f"{reverse('library')}?owner=own")
-    return render(
-        request, "factors/upload.html", {"problems": problems[:300], "categories": CATEGORIES, "scopes": SCOPES}
-    )
+    columns = [
+        ("name_zh", _("Name"), {}),
+        ("per_unit", _("For one"), {}),
+        ("year", _("Data year"), {}),
+        ("publisher", _("Publisher"), {}),
+        ("source", _("Data source"), FACTOR_SOURCES),
+        ("type", _("Data type"), FACTOR_TYPES),
+        ("kg_co2e / kg_co2, kg_ch4, kg_n2o", _("Emission factor"), {}),
+        ("category", _("Category"), CATEGORIES),
+        ("scope", _("What it covers"), SCOPES),
+    ]
+    return render(request, "factors/upload.html", {"problems": problems[:300], "columns": columns})
 
 
 def updates(request: Request) -> HttpResponse:

@@ -28,6 +28,7 @@ class HeaderForm(DocumentForm):
         self.sheet, self.study_period = sheet, scope_document(sheet.study)["period"]
         super().__init__(data, {"period": self.study_period} | header_document(sheet))
         self.homes = {"period": "period.end"}
+        site, measured = _("On site: your own plant's records."), _("Measured: from meters, bills or ledgers.")
         self.helper = helper(
             grid(
                 self.add("prepared_by", TextField(_("Prepared by"))),
@@ -37,10 +38,11 @@ class HeaderForm(DocumentForm):
             grid(
                 self.add(
                     "default_quality.source",
-                    select(_("Default data source"), choices(words.LINE_SOURCES), required=True),
+                    select(_("Default data source"), choices(words.LINE_SOURCES), required=True, help_text=site),
                 ),
                 self.add(
-                    "default_quality.type", select(_("Default data type"), choices(words.LINE_TYPES), required=True)
+                    "default_quality.type",
+                    select(_("Default data type"), choices(words.LINE_TYPES), required=True, help_text=measured),
                 ),
                 self.add("default_quality.year", YearField(_("Default data year"), required=True)),
                 self.extra("done", tick(_("Nothing more to enter in this table"), initial=sheet.done)),

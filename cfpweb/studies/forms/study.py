@@ -19,6 +19,7 @@ from cfpweb.engine import schema
 from cfpweb.engine.checks import Problem
 from cfpweb.engine.limits import MAX_MB
 from cfpweb.engine.rules import get_rule, rule_keys
+from cfpweb.engine.text import say
 from cfpweb.language import choices, local
 from cfpweb.studies import checking
 from cfpweb.studies.documents import Document, scope_document
@@ -93,9 +94,15 @@ class NewStudyForm(_ScopeForm):
                 hint=_("It decides the tables, the checks and the report, and cannot be changed later."),
             ),
             self.scope_panel(
-                grid(self.extra("due", DayField(_("Due date")))), unit_hint=_("If blank, the rule's usual unit.")
+                grid(self.extra("due", DayField(_("Due date")))),
+                unit_hint=_("If blank, the rule's own, where it names one."),
             ),
         )
+
+    def problems(self, document: Document) -> Iterable[Problem]:
+        if "unit" not in document["functional_unit"]:
+            yield "functional_unit.unit", say("This rule leaves the unit to you, such as kg or piece.")
+        yield from super().problems(document)
 
     def merge(self) -> Document:
         document = super().merge()
