@@ -3,6 +3,7 @@
 import io
 import resource
 import sys
+from pathlib import Path
 from statistics import median
 
 from pypdf import PdfReader
@@ -20,6 +21,12 @@ def _demo(name: str) -> Study:
     return read_study((paths.FIXTURES / "demo" / f"{name}.json").read_bytes())
 
 
+def _peak() -> float:
+    if sys.platform == "linux":  # Its ru_maxrss would carry over the parent's peak.
+        return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
 def _render(source: str | int, runs: int) -> tuple[list[float], int, float]:
     """Seconds, pages, and the process's peak in MB."""
     start_without_database()
@@ -27,7 +34,7 @@ def _render(source: str | int, runs: int) -> tuple[list[float], int, float]:
     study = _demo(source) if isinstance(source, str) else parse_study(linked_study(source, source // 20))
     result, made = calculate(study, draws=REPORT_DRAWS), []
     took = timings(lambda: made.append(render_report(study, result)), runs)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    peak = _peak()
     return took, len(PdfReader(io.BytesIO(made[0])).pages), peak
 
 
