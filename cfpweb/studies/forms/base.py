@@ -22,6 +22,7 @@ from cfpweb.engine.findings import digest
 from cfpweb.language import local
 from cfpweb.studies.documents import Document
 from cfpweb.studies.dotted import dig, is_blank, put
+from cfpweb.web.fields import TextField
 
 SPARE_ROWS = 4
 
@@ -71,6 +72,10 @@ class DocumentForm(forms.Form):
 
     def group(self, path: str, **fields: forms.Field) -> list[str]:
         return [self.add(f"{path}.{key}", field, optional=True) for key, field in fields.items()]
+
+    def exclusion_field(self) -> str:
+        hint = _("With a reason here, it is cut off and not counted.")
+        return self.add("excluded", TextField(_("Reason for excluding it"), rows=1, help_text=hint))
 
     def repeat(self, path: str, row: Callable[[str], Div], button: str, spare: int = SPARE_ROWS) -> Div:
         """The list's items, and spare rows that the button shows one by one."""

@@ -84,14 +84,7 @@ class EditorForm(LineForm):
                     self.add("stage", select(_("Stage"), choices(self.stages, _("That of its process")))),
                     self.add("spread", spread),
                 ),
-                self.add(
-                    "excluded",
-                    TextField(
-                        _("Reason for excluding it"),
-                        rows=1,
-                        help_text=_("With a reason here, it is cut off and not counted."),
-                    ),
-                ),
+                self.exclusion_field(),
             ),
             Panel(
                 _("Energy in the previous period"),

@@ -139,14 +139,7 @@ class ProcessForm(DocumentForm):
             ),
             Panel(
                 _("Cut-off"),
-                self.add(
-                    "excluded",
-                    TextField(
-                        _("Reason for excluding it"),
-                        rows=1,
-                        help_text=_("With a reason here, it is cut off and not counted."),
-                    ),
-                ),
+                self.exclusion_field(),
                 closed=not process.excluded,
             ),
         )
