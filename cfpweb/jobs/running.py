@@ -67,7 +67,10 @@ def _heartbeat(job: Job) -> Iterator[None]:
         while not stop.wait(settings.JOB_SILENCE.total_seconds() / 6):
             # A connection for each beat, so that one that broke does not silence the rest.
             with suppress(Error), closing(connection):
-                record(job) if timezone.now() < deadline else _give_up(job)
+                if timezone.now() < deadline:
+                    record(job)
+                else:
+                    _give_up(job)
 
     threading.Thread(target=beat, daemon=True).start()
     try:

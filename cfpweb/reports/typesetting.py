@@ -44,14 +44,15 @@ class Typesetter:
         self.document = document
         self.pictures: dict[tuple[str, str], str] = {}  # The summary repeats a chart.
 
+    def picture(self, figure: Figure) -> str:
+        if (key := (figure.key, figure.caption)) not in self.pictures:
+            svg = drawing.render(figure.draw, "svg", outlines=False)
+            self.pictures[key] = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+        return self.pictures[key]
+
     def pieces(self, blocks: list[Block]) -> Iterator[tuple[Block, str]]:
         """Each block with its picture's address."""
-        for block in blocks:
-            key = (block.key, block.caption) if isinstance(block, Figure) else ("", "")
-            if isinstance(block, Figure) and key not in self.pictures:
-                svg = drawing.render(block.draw, "svg", outlines=False)
-                self.pictures[key] = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
-            yield block, self.pictures.get(key, "")
+        return ((block, self.picture(block) if isinstance(block, Figure) else "") for block in blocks)
 
     def pages(self, template: str, *more: CSS, **context: Any) -> Pages:
         html = fonts.printable(render_to_string(template, {"document": self.document, "paper": True, **context}))

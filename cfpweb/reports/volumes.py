@@ -8,7 +8,6 @@ import gc
 import io
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import accumulate
 from typing import NamedTuple
 
 import pikepdf
@@ -37,9 +36,12 @@ def _weights(blocks: list[Block]) -> Iterator[tuple[Place, float]]:
 
 def volume_end(blocks: list[Block]) -> Place | None:
     """None if they fit in one."""
-    places = list(_weights(blocks))
-    sums = accumulate(weight for _place, weight in places)
-    return next((place for (place, _weight), load in zip(places[1:], sums, strict=False) if load > CELLS), None)
+    load = 0.0
+    for place, weight in _weights(blocks):
+        if load > CELLS:
+            return place
+        load += weight
+    return None
 
 
 def _split(blocks: list[Block], place: Place) -> tuple[list[Block], list[Block]]:

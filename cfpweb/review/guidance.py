@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from cfpweb.language import current
-from cfpweb.studies.models import State, Study
+from cfpweb.studies.models import AWAITS_AMOUNT, State, Study
 
 register = template.Library()
 
@@ -32,7 +32,7 @@ def _while_collecting(study: Study) -> Step:
     """Transport legs and mixes are not looked into: a calculation finds the factors that they lack."""
     inside = Q(stage__in=study.stages) | Q(stage="", process__stage__in=study.stages)
     bare = Q(kind__in=["material", "energy", "waste"], factor=[], mix=[], supplier=None, excluded="")
-    blank = Q(amount=None, usage__isnull=True) | (Q(process__totals=True) & ~Q(process__output__has_key="amount"))
+    blank = AWAITS_AMOUNT | (Q(process__totals=True) & ~Q(process__output__has_key="amount"))
     counts = study.lines.aggregate(
         rows=Count("pk"),
         awaited=Count("pk", filter=inside & blank),

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from django.db.models import Count, Q
+from django.db.models import Count
 from django.utils.translation import gettext as _
 
 from cfpweb.engine import rules
@@ -11,7 +11,7 @@ from cfpweb.engine.descriptions import FIELDS
 from cfpweb.engine.vocabulary import flow_name
 from cfpweb.language import local
 from cfpweb.studies.documents import descriptions_document
-from cfpweb.studies.models import Study
+from cfpweb.studies.models import AWAITS_AMOUNT, Study
 
 CLERKS_GROUPS = ("organization", "product")
 
@@ -39,8 +39,8 @@ def table_states(study: Study) -> list[TableState]:
     """A table inside the boundary asks for its preparer, outputs, amounts, and a row in each section."""
     flows, rows, awaited = defaultdict[str, set[str]](set), defaultdict[str, int](int), defaultdict[str, int](int)
     groups = study.lines.order_by().values_list("process__sheet__key", "kind", "role", "medium", "treatment")
-    blank = Q(amount=None, usage__isnull=True)
-    for key, kind, role, medium, treatment, count, blanks in groups.annotate(Count("pk"), n=Count("pk", filter=blank)):
+    counted = groups.annotate(Count("pk"), n=Count("pk", filter=AWAITS_AMOUNT))
+    for key, kind, role, medium, treatment, count, blanks in counted:
         flows[key] |= {flow_name(kind, role or medium or treatment)} if blanks < count else set()
         rows[key] += count
         awaited[key] += blanks

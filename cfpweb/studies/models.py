@@ -201,6 +201,9 @@ class UnitProcess(models.Model):
         return self.totals and not {"amount", "unit"} <= self.output.keys()
 
 
+AWAITS_AMOUNT = models.Q(amount=None, usage__isnull=True)  # Line.awaits_amount, for queries.
+
+
 class Line(models.Model):
     study = models.ForeignKey(Study, models.CASCADE, related_name="lines")
     process = models.ForeignKey(UnitProcess, models.CASCADE, related_name="lines")

@@ -1,7 +1,7 @@
 """A table's saved rows. Their HTML is made here: a template took most of the time of a long table."""
 
 from collections import Counter, defaultdict
-from functools import cache
+from functools import cache, cached_property
 from html import escape
 
 from django.urls import reverse
@@ -22,14 +22,21 @@ class SavedRows:
 
     def __init__(self, sheet: Sheet, key: str | None = None) -> None:
         self.study, self.table = sheet.study, sheet.table
-        only = {} if key is None else {"line": key}
-        self.evidence = Counter(self.study.evidence.filter(removed=False, **only).values_list("line", flat=True))
-        self.questions = defaultdict(list)
-        for line, text in self.study.questions.filter(answer="", closed=False, **only).values_list("line", "text"):
-            self.questions[line].append(text)
+        self.only = {} if key is None else {"line": key}
         self.titles = cache(lambda flow: {str(k): local(t) for k, t in section_of(self.table, flow).columns.items()})
         self.urls = {name: reverse(name, args=[self.study.pk, 0]) for name in ("edit_row", "trace")}
         self.edit, self.details, self.question, self.proof = _("Edit"), _("Details"), _("Question"), _("Evidence")
+
+    @cached_property
+    def evidence(self) -> Counter[str]:
+        return Counter(self.study.evidence.filter(removed=False, **self.only).values_list("line", flat=True))
+
+    @cached_property
+    def questions(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for line, text in self.study.questions.filter(answer="", closed=False, **self.only).values_list("line", "text"):
+            found[line].append(text)
+        return found
 
     def cells(self, line: Line, parsed: schema.Line) -> list[tuple[str, str, str]]:
         """Each column, its title, and the text."""
