@@ -18,6 +18,7 @@ class PersonForm(UserCreationForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["username"].help_text = _("Your name, for logging in. Chinese characters are fine; spaces are not.")
         self.fields["password1"].help_text = _("At least 8 characters, not only digits, and not a common password.")
         self.fields["password2"].help_text = ""
 
@@ -39,6 +40,10 @@ class ResetForm(SetPasswordForm):
 class SetupForm(PersonForm):
     firm_name = TextField(_("Your firm's name"), required=True, max_length=1000)
     field_order = ["firm_name"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["firm_name"].widget.attrs["autofocus"] = self.fields["username"].widget.attrs.pop("autofocus")
 
 
 class PasswordForm(PasswordChangeForm):

@@ -18,7 +18,7 @@ from cfpweb.accounts import invitations
 from cfpweb.accounts.forms import InvitationForm, PersonForm, ResetForm
 from cfpweb.accounts.models import Enterprise, Request, Role, User
 from cfpweb.accounts.views import log_in_as
-from cfpweb.web.http import absolute, posted
+from cfpweb.web.http import absolute, is_private, number, posted
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +49,7 @@ def link_page(request: Request, title: str, role: str, back: str, **target: Any)
     if role not in request.user.managed_roles:
         raise PermissionDenied
     form = InvitationForm(posted(request))
-    context = {"title": title, "form": form, "back": back}
+    context = {"title": title, "form": form, "back": back, "is_private": is_private(request)}
     if form.is_valid():
         invitation, path = invitations.invite(request.user, role, **target, **form.cleaned_data)
         text = _("%(firm)s sends you this link to its carbon footprint site. It works once, until %(date)s:")
@@ -67,7 +67,9 @@ def invite_consultant(request: Request) -> HttpResponse:
 def invite_clerk(request: Request, enterprise_id: int) -> HttpResponse:
     enterprise = get_object_or_404(Enterprise.objects.restrict(request.user), pk=enterprise_id)
     title = _("Invite a clerk of %(name)s") % {"name": enterprise.name}
-    return link_page(request, title, Role.CLERK, reverse("enterprise", args=[enterprise_id]), enterprise=enterprise)
+    study = number(request, "study")  # Whose overview it came from.
+    back = reverse("study", args=[study]) if study else reverse("enterprise", args=[enterprise_id])
+    return link_page(request, title, Role.CLERK, back, enterprise=enterprise)
 
 
 def _managed(request: Request, user_id: int) -> User:

@@ -185,14 +185,14 @@ def _unit_problems(line: Line, names: Names) -> Iterator[Problem]:
             if "transport" in place and ratio("t*km", factor.per) is None:
                 cause = say(
                     "A leg is in t*km, but the factor “%(name)s” is per %(per)s.",
-                    name=factor.name,
+                    name=factor.label,
                     per=factor.per,
                 )
                 yield place, cause
             elif "transport" not in place and amount_in(amount, unit, line.conversion, factor.per) is None:
                 cause = say(
                     "The factor “%(name)s” is per %(per)s. %(cause)s",
-                    name=factor.name,
+                    name=factor.label,
                     per=factor.per,
                     cause=_no_conversion(unit, factor.per),
                 )

@@ -13,6 +13,8 @@ from cfpweb.engine.schema import Factor
 from cfpweb.engine.terms import factor_intensity
 from cfpweb.engine.units import ratio
 
+CITED = ("publisher", "document", "table_ref")
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -32,6 +34,10 @@ class Range(NamedTuple):
     high: float
 
 
+def citation(row: Mapping[str, Any]) -> str:
+    return "，".join(row[key] for key in CITED if row[key])
+
+
 def factor_document(row: Mapping[str, Any]) -> dict[str, Any]:
     """From a row with the shipped table's columns, whose numbers are already read."""
     columns = {"CO2": row["kg_co2"], "CH4": row["kg_ch4"], "N2O": row["kg_n2o"]}
@@ -42,7 +48,7 @@ def factor_document(row: Mapping[str, Any]) -> dict[str, Any]:
         "co2e": row["kg_co2e"],
         "gases": {gas: mass for gas, mass in columns.items() if mass is not None},  # Blank is not zero.
         "scope": row["scope"] or None,
-        "citation": "，".join(filter(None, [row["publisher"], row["document"], row["table_ref"]])),
+        "citation": citation(row),
         "gwp_basis": None if row["gwp_basis"] in ("", "by_gas", "not_stated") else row["gwp_basis"],
         "category": row["category"] or None,
     }

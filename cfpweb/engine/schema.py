@@ -10,7 +10,7 @@ from cfpweb.engine.descriptions import Assessor, Organization, Product, Report, 
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.limits import MAX_ENTRIES
 from cfpweb.engine.rules import Rule, get_rule
-from cfpweb.engine.text import say
+from cfpweb.engine.text import Text, say
 from cfpweb.engine.units import dimension, ratio
 from cfpweb.engine.values import (
     Amount,
@@ -112,8 +112,12 @@ class Factor(Part):
     category: Category | None = None
     spread: Spread | None = None
 
+    @property
+    def label(self) -> Text:
+        return Text(zh=self.name, en=self.name_en or self.name)
+
     def title(self, language: str) -> str:
-        return self.name if language.startswith("zh") else self.name_en or self.name
+        return self.label.pick(language)
 
     @model_validator(mode="after")
     def _has_a_value(self) -> Self:

@@ -19,7 +19,7 @@ from cfpweb.language import choices
 from cfpweb.studies import checking, slots
 from cfpweb.studies.documents import Document
 from cfpweb.studies.dotted import put
-from cfpweb.studies.forms.base import DocumentForm, Panel, grid
+from cfpweb.studies.forms.base import DocumentForm, Panel, grid, wide
 from cfpweb.studies.forms.line import conversion_fields
 from cfpweb.studies.models import Study, StudyFactor
 from cfpweb.web.fields import NumberField, PercentField, TextField, UnitField, YearField, helper, select, tick
@@ -33,7 +33,7 @@ class ConversionForm(DocumentForm):
     def __init__(self, data: QueryDict | None, slot: slots.Slot, key: str, factor: schema.Factor, *, add: bool) -> None:
         super().__init__(data, slot.with_factors([*(slot.keys if add else []), key]), auto_id="pick-%s")
         self.line, self.factors = slot.line, checking.study_factors(slot.line.study) | {key: factor}
-        self.helper = helper(grid(*conversion_fields(self)))
+        self.helper = helper(grid(*map(wide, conversion_fields(self))))
 
     def problems(self, document: Document) -> Iterable[Problem]:
         return checking.line_problems(self.line.study, document, self.line.supplier, self.factors)

@@ -7,6 +7,7 @@ from cfpweb import language
 from cfpweb.engine import library, schema
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.gases import gwp_set
+from cfpweb.engine.sources import regions
 from cfpweb.engine.terms import factor_intensity
 from cfpweb.engine.vocabulary import SCOPES
 from cfpweb.factors.models import LibraryFactor
@@ -29,6 +30,11 @@ class Offer:
     @property
     def scope(self) -> str:
         return language.local(SCOPES[self.factor.scope]) if self.factor.scope else ""
+
+    @property
+    def region(self) -> str:
+        key = (self.entry.region or "unspecified") if self.entry else ""
+        return language.local(regions().get(key, key))
 
     @property
     def value(self) -> float | None:

@@ -37,7 +37,7 @@ class IssueForm(forms.Form):
 
 class OfferForm(forms.Form):
     helper = helper()
-    study = forms.ModelChoiceField(Study.objects.none(), label=_("Downstream study"))
+    study = forms.ModelChoiceField(Study.objects.none(), label=_("Downstream study"), empty_label="…")
     consent = TextField(
         _("The producer's consent"),
         required=True,

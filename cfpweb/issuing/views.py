@@ -1,5 +1,6 @@
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
+from django.forms import Form
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -18,7 +19,7 @@ from cfpweb.studies import changes
 from cfpweb.studies.access import Action, get_study, require
 from cfpweb.studies.models import State
 from cfpweb.web.forms import NoteForm
-from cfpweb.web.http import absolute, download, form_page, posted
+from cfpweb.web.http import absolute, download, form_page, is_private, posted
 
 
 def _report(request: Request, study_id: int, action: Action) -> IssuedReport:
@@ -61,7 +62,11 @@ def issue(request: Request, study_id: int) -> HttpResponse:
         site_url = absolute(request, "/").rstrip("/") if typed["publish"] else ""
         return redirect(services.issue(study, typed["valid_until"], typed["language"], site_url))
     context = {"study": study, "form": form, "obstacles": obstacles, "outdated_offers": study.offers.outdated()}
-    return render(request, "issuing/issue.html", context | {"reloads": True, "returns_to": "issue"})
+    return render(
+        request,
+        "issuing/issue.html",
+        context | {"reloads": True, "returns_to": "issue", "is_private": is_private(request)},
+    )
 
 
 def frozen_file(request: Request, study_id: int, name: str) -> HttpResponse:
@@ -77,6 +82,10 @@ def correct(request: Request, study_id: int) -> HttpResponse:
     return redirect(services.begin_correction(_report(request, study_id, "oversee").study))
 
 
+def _report_form(request: Request, report: IssuedReport, form: Form, title: str, **context: str) -> HttpResponse:
+    return form_page(request, form, title, study=report.study, back=report.get_absolute_url(), **context)
+
+
 def withdraw(request: Request, study_id: int) -> HttpResponse:
     report = _report(request, study_id, "oversee")
     if report.study.state != State.ISSUED:
@@ -86,7 +95,8 @@ def withdraw(request: Request, study_id: int) -> HttpResponse:
         changes.move(report.study, State.WITHDRAWN, form.cleaned_data["text"])
         return redirect(report)
     title = _("Withdraw %(number)s for good") % {"number": report.number}
-    return form_page(request, form, title, study=report.study, submit=_("Withdraw the report"))
+    lead = _("Its public page will say so, and studies that use it as a supplier factor are flagged.")
+    return _report_form(request, report, form, title, lead=lead, submit=_("Withdraw the report"))
 
 
 @require_POST
@@ -111,7 +121,11 @@ def offer(request: Request, study_id: int) -> HttpResponse:
                 request, _("It is now among this study's factors. Choose it for the row that it supplies.")
             )
             return redirect("factors", downstream.pk)
-    return form_page(request, form, _("Offer it as a supplier factor"), study=report.study)
+    lead = _(
+        "With the producer's consent, a buyer's study can use its cradle-to-gate figure. "
+        "None of its inventory is shown."
+    )
+    return _report_form(request, report, form, _("Offer it as a supplier factor"), lead=lead)
 
 
 def carbon_label(request: Request, study_id: int, form: str) -> HttpResponse:

@@ -19,6 +19,7 @@ from cfpweb import __version__
 from cfpweb.accounts.models import Firm
 from cfpweb.operations import rows
 from cfpweb.operations.startup import RefusalError, migrate
+from cfpweb.review.models import evidence_folder
 
 _MANIFEST = "manifest.json"
 _NAME = re.compile(r"tables/\w+\.jsonl|evidence/[0-9a-f]{64}|rules/[^/\\:]+\.yaml")
@@ -50,7 +51,7 @@ def _contents(manifest: Manifest) -> Iterator[tuple[str, Iterable[bytes]]]:
         manifest.counts[table] = model._base_manager.count()
         yield f"tables/{table}.jsonl", rows.dump(model)
     for key in sorted(set(models["review_evidence"]._base_manager.values_list("sha256", flat=True))):
-        file = settings.DATA_DIR / "evidence" / key
+        file = evidence_folder() / key
         if file.exists() and sha256(data := file.read_bytes()).hexdigest() == key:
             yield f"evidence/{key}", [data]
         else:
@@ -111,7 +112,7 @@ def _verified(source: Path) -> Manifest:
 
 
 def _restore_files(archive: ZipFile, manifest: Manifest) -> None:
-    folders = {"evidence": settings.DATA_DIR / "evidence", "rules": rules_folder()}
+    folders = {"evidence": evidence_folder(), "rules": rules_folder()}
     for name in manifest.files:
         kind, _slash, base = name.partition("/")
         if kind in folders:

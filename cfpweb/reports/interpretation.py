@@ -50,7 +50,7 @@ def completeness(content: Content) -> str:
     result = content.result
     counted = [line for line in result.lines.values() if line.counted or line.terms]
     counts = {"lines": len(counted), "processes": len({line.process for line in counted})}
-    texts = [_("Inside the boundary, the study counts %(lines)s lines in %(processes)s unit processes.") % counts]
+    texts = [_("Lines counted inside the boundary: %(lines)s. Unit processes: %(processes)s.") % counts]
     if empty := _subjects(content, "empty-stage"):
         texts.append(_("Nothing is counted in: %(names)s.") % {"names": join(map(content.stage, empty))})
     else:

@@ -9,6 +9,7 @@ from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from cfpweb.engine.result import TermResult
 from cfpweb.engine.schema import Line, Process
+from cfpweb.engine.sources import reference
 from cfpweb.engine.units import ratio
 from cfpweb.language import local
 from cfpweb.reports.content import Content, quality_text
@@ -101,7 +102,8 @@ class _Writer:
         parts += [f"{here(n)}*{self.gwp[gas]}" for n, gas in enumerate(self.factor_gases, 7) if gas in masses]
         fuel = list(factor.fuel.model_dump().values()) if factor.fuel else [None] * 3
         value = Live("+".join(parts), self.result.factors[key].value)
-        cells = [factor.per, value, factor.co2e, *fuel, *map(masses.get, self.factor_gases), factor.citation]
+        cells = [factor.per, value, factor.co2e, *fuel, *map(masses.get, self.factor_gases)]
+        cells.append(local(reference(factor.citation)))
         return self.factors.at(self.factors.add(self.content.factor(key), *cells), 2)
 
     def share_formulas(self, owner: str, values: list[tuple[str, float]]) -> list[str]:

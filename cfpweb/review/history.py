@@ -18,6 +18,7 @@ from cfpweb.engine.vocabulary import TOPICS
 from cfpweb.language import local
 from cfpweb.studies.access import get_study
 from cfpweb.studies.completeness import CLERKS_GROUPS
+from cfpweb.studies.documents import Document
 from cfpweb.studies.models import Event, Study
 from cfpweb.studies.restoring import restore_line
 from cfpweb.studies.wording import Wording
@@ -45,7 +46,7 @@ def visible(study: Study) -> QuerySet[Event]:
     return events.filter(own)
 
 
-def _title(event: Event) -> str:
+def _title(event: Event, name: str) -> str:
     steps = {
         "created": _("Created the study"), "imported": _("Imported the study"), "copied": _("Copied it from"),
         "corrected": _("Began a correction of"), "submitted": _("Submitted the data"),
@@ -68,19 +69,25 @@ def _title(event: Event) -> str:
         "description": local(GROUPS[event.key][0]) if event.key in GROUPS else "",
     }  # fmt: skip
     verb = _("Added") if event.before is None else _("Deleted") if event.after is None else _("Changed")
-    return " · ".join(filter(None, [whole.get(event.kind) or f"{verb} · {parts[event.kind]}", event.name]))
+    return " · ".join(filter(None, [whole.get(event.kind) or f"{verb} · {parts[event.kind]}", name]))
+
+
+def _unnamed(part: Document | None) -> Document | None:
+    return part and {key: value for key, value in part.items() if key not in ("name", "name_en")}
 
 
 def entries(study: Study, events: Iterable[Event]) -> list[Entry]:
     wording, sees_factors = Wording(study), bool(study.editor and study.editor.can_review)
     present, found = set(study.lines.values_list("key", flat=True)), []
     for event in events:
-        changes = wording.changes(
-            event.before, event.after, event.key * (event.kind == "description"), factors=sees_factors
-        )
+        name = wording.name(event.key, event.name) if event.kind in ("factor", "kept") else event.name
+        before, after = event.before, event.after
+        if before is None or after is None:  # The title names what was added or deleted.
+            before, after = (_unnamed(each) if event.kind in ("line", "factor") else each for each in (before, after))
+        changes = wording.changes(before, after, event.key * (event.kind == "description"), factors=sees_factors)
         if changes or event.kind != "line":
             deleted = event.kind == "line" and event.after is None and event.key not in present
-            found.append(Entry(event, _title(event), changes, deleted))
+            found.append(Entry(event, _title(event, name), changes, deleted))
     return found
 
 

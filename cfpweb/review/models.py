@@ -10,6 +10,10 @@ from cfpweb.accounts.models import User
 from cfpweb.studies.models import Study
 
 
+def evidence_folder() -> Path:
+    return settings.DATA_DIR / "evidence"
+
+
 class Question(models.Model):
     study = models.ForeignKey(Study, models.CASCADE, related_name="questions")
     line = models.CharField(max_length=200)
@@ -48,4 +52,4 @@ class Evidence(models.Model):
     @property
     def path(self) -> Path:
         """By content, so that no user's name reaches the disk and versions of a study share one copy."""
-        return settings.DATA_DIR / "evidence" / self.sha256
+        return evidence_folder() / self.sha256

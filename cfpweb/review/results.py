@@ -18,6 +18,7 @@ from cfpweb.reports.comparison import comparison_tables
 from cfpweb.reports.content import Content
 from cfpweb.reports.document import headline
 from cfpweb.review import pages
+from cfpweb.review.guidance import next_step
 from cfpweb.studies.access import get_study
 from cfpweb.studies.models import Study
 from cfpweb.web.http import number, query
@@ -53,7 +54,7 @@ def status(request: Request, study_id: int) -> HttpResponse:
     awaited = "awaited" in request.GET
     state = calculation_state(study)
     context = {"study": study, "state": state, "reloads": bool(awaited), "returns_to": query(request, "back")}
-    response = render(request, "review/status.html", context)
+    response = render(request, "review/status.html", context | {"step": next_step(study)})
     return trigger_client_event(response, "calculated") if awaited and not state["active"] else response
 
 
@@ -91,6 +92,8 @@ def comparison(request: Request, study_id: int) -> HttpResponse:
     visible = Study.objects.restrict(request.user).light()
     others = visible.filter(product__enterprise=study.product.enterprise_id, total__isnull=False).exclude(pk=study.pk)
     other = get_object_or_404(others, pk=pk) if (pk := number(request, "with")) else None
+    if not other and len(others) == 1:
+        other = others[0]
     if other and (content := context.get("content")) and (job := queue.latest_result(other)):
         found = compare(*job.outcome(), content.study, content.result)
         context |= {"warnings": found.warnings, "comparison": comparison_tables(found)}

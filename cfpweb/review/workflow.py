@@ -21,9 +21,11 @@ from cfpweb.web.http import posted
 def asked_of(study: Study) -> dict[str, Any]:
     """What the enterprise still has to do."""
     returned = study.events.filter(kind="state", key="returned").first() if study.state == State.RETURNED else None
+    states = completeness.table_states(study)
     return {
         "study": study,
-        "table_states": completeness.table_states(study),
+        "table_states": states,
+        "unfinished": next((state.table for state in states if state.missing), None),
         "undescribed": completeness.missing_descriptions(study),
         "questions": study.questions.filter(closed=False).select_related("asked_by", "answered_by"),
         "returned": returned,

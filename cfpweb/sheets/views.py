@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from cfpweb.accounts.models import Request
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.findings import digest
+from cfpweb.engine.numbers import plain
 from cfpweb.engine.vocabulary import FLOWS
 from cfpweb.language import choices, local
 from cfpweb.reports.content import measure
@@ -80,6 +81,7 @@ def _block_views(plan: Plan) -> list[dict[str, Any]]:
             views.append(
                 {
                     "block": block,
+                    "title": block.title.removeprefix(block.grid.name).strip(),  # The address has the sheet's name.
                     "cell": block.grid.address(block.header.row, 0),
                     "samples": [
                         [as_text(block.grid.cell(row, c.index))[:24] for c in block.header.columns] for row in rows[:2]
@@ -98,6 +100,7 @@ def _preview(plan: Plan) -> dict[str, Any]:
             "step": step,
             "flow": FLOWS[step.line.flow],
             "amount": measure(step.row.amount, step.row.unit),
+            "km": "" if step.before else " + ".join(plain(leg["distance_km"]) for leg in step.line.transport),
             "changes": wording.changes(step.before, step.after, factors=False) if step.before else [],
         }
         for step in plan.changed[:SHOWN]
@@ -110,7 +113,7 @@ def _preview(plan: Plan) -> dict[str, Any]:
         "plan": plan,
         "blocks": _block_views(plan),
         "fields": _fields().items(),
-        "flows": [*choices(FLOWS, _("Told from each row")), (kinds.OUTPUT, _("Product output"))],
+        "flows": [*choices(FLOWS, _("Kind: as each row says")), (kinds.OUTPUT, _("Product output"))],
         "bases": [(process, plan.choices.get(f"basis.{process.key}", "")) for process in plan.places.reached],
         "steps": steps,
         "others": others,

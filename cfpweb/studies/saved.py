@@ -85,6 +85,6 @@ class SavedRows:
             below += f'<div class="tags">{tags}</div>'
         classes = "saved-row" + " excluded" * bool(line.excluded) + " fresh" * fresh
         return mark_safe(
-            f'<div class="{classes}" id="line-{line.pk}"><div class="cells">{cells}'
-            f'<div class="cell c-buttons">{buttons}</div></div>{below}</div>'
+            f'<div class="{classes}" id="line-{line.pk}" role="group" aria-label="{escape(line.name)}">'
+            f'<div class="cells">{cells}<div class="cell c-buttons">{buttons}</div></div>{below}</div>'
         )

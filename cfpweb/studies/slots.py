@@ -1,8 +1,9 @@
 """The places in a study that take a factor, and putting factors there."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
+from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -19,6 +20,8 @@ from cfpweb.studies.documents import Document, fill_line, line_document
 from cfpweb.studies.dotted import put
 from cfpweb.studies.models import Line, Study, StudyFactor
 from cfpweb.studies.services import save_part
+
+_NEED_NO_FACTOR = ("emission", "removal")
 
 
 @dataclass
@@ -58,7 +61,7 @@ def of_line(line: Line) -> Iterator[Slot]:
     parsed = parsed_line(line)
     legs = dict(parsed.legs())
     takes_factor = not parsed.supplier and parsed.role != "storage"
-    by_itself = parsed.kind in ("emission", "removal") or (parsed.kind == "transport" and bool(legs))
+    by_itself = parsed.kind in _NEED_NO_FACTOR or (parsed.kind == "transport" and bool(legs))
     for path, keys in parsed.factor_uses():
         owner = path.rpartition(".")[0]
         entry = parsed.mix[int(path.split(".")[1])] if path.startswith("mix") else None
@@ -83,6 +86,26 @@ def is_counted(slot: Slot) -> bool:
     line = slot.line
     leg = dict(slot.parsed.legs()).get(slot.path.rpartition(".")[0])
     return ((leg and leg.stage) or line.stage or line.process.stage) in line.study.stages
+
+
+def lacking(lines: Iterable[Line]) -> Iterator[Slot]:
+    """The places inside the boundary that still need a factor."""
+    return (slot for line in lines for slot in of_line(line) if slot.missing and is_counted(slot))
+
+
+def any_lacking(study: Study) -> bool:
+    """Quick enough for every page: only the lines that have some place without a factor are parsed."""
+
+    def has_gap(kind: str, factor: list[str], supplier: int | None, legs: Any, mix: Any, recycling: Any) -> bool:
+        parts = [*legs, *(leg for entry in mix for leg in entry.get("transport") or []), *filter(None, [recycling])]
+        if not (factor or supplier or kind in _NEED_NO_FACTOR or (kind == "transport" and legs)):
+            parts += mix or [{}]
+        return not all(part.get("factor") for part in parts)
+
+    lines = study_lines(study).filter(excluded="", process__excluded="")
+    rows = lines.values_list("pk", "kind", "factor", "supplier", "transport", "mix", "recycling")
+    suspects = [row[0] for row in rows if has_gap(*row[1:])]
+    return any(any(lacking(lines.filter(pk__in=suspects[n : n + 50]))) for n in range(0, len(suspects), 50))
 
 
 def lines_using(study: Study, key: str) -> list[Line]:

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.db.models.fields.json import KT
+
 from cfpweb.engine import vocabulary as words
 from cfpweb.engine.descriptions import FIELDS
 from cfpweb.engine.numbers import plain
+from cfpweb.engine.sources import source_text
 from cfpweb.engine.text import Text, say
 from cfpweb.language import join, local
 from cfpweb.studies.dotted import is_blank
@@ -73,24 +76,35 @@ class Wording:
         rule = study.product_rule
         stages = {key: stage.name for key, stage in rule.stages.items()}
         processes = dict(study.processes.values_list("key", "name"))
+        factors = [
+            *study.events.filter(kind="factor", after__isnull=True).values_list("key", "name", KT("before__name_en")),
+            *study.factors.values_list("key", KT("data__name"), KT("data__name_en")),
+        ]
         self.values: dict[str, Any] = _VALUES | {
             "stage": stages,
             "boundary": stages,
             "process": processes,
             "from": processes,
-            "factor": dict(study.events.filter(kind="factor").values_list("key", "name"))
-            | dict(study.factors.values_list("key", "data__name")),
+            "factor": {key: Text(zh=name, en=english or name) for key, name, english in factors},
             "category": words.CATEGORIES | (rule.categories.choices if rule.categories else {}),
         }
 
     def changes(self, old: Any, new: Any, group: str = "", *, factors: bool = True) -> list[tuple[str, str, str]]:
         """What differs, with its value before and after."""
         before, after = dict(_flatten(old)), dict(_flatten(new))
+        if not (before and after) and {("role",), ("medium",), ("treatment",)} & (before | after).keys():
+            before.pop(("kind",), None)  # The finer one says it too.
+            after.pop(("kind",), None)
         return [
             (self.label(path, group), self.value(path, before.get(path)), self.value(path, after.get(path)))
             for path in after | before
             if before.get(path) != after.get(path) and (factors or "factor" not in path)
         ]
+
+    def name(self, key: str, then: str) -> str:
+        """A factor's, in the reader's language unless it has been renamed since."""
+        now = self.values["factor"].get(key)
+        return local(now) if now and now.zh == then else then
 
     def label(self, path: tuple[str, ...], group: str = "") -> str:
         if about := FIELDS.get(f"{group}.{path[0]}"):
@@ -102,6 +116,8 @@ class Wording:
             return join(self.value(path, item) for item in value)
         if value is None or value is True:
             return "✓" if value else "—"
+        if path[-1] == "citation":
+            return local(source_text(value))
         if isinstance(value, str):
             return local(self.values.get(path[-1], {}).get(value, value))
         return str(value) if "year" in path[-1] and isinstance(value, int) else plain(value)

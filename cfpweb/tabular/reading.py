@@ -152,9 +152,10 @@ class _RowReader:
         if not literal and leading and _TOTAL.fullmatch(leading[-1]):
             return say("A total")
         name = self.text(name_column) or ""
+        unreadable = bool(self.problems)
         if (amount := self.amount()) is None and not self.problems:
             return say("No amount") if len([cell for cell in cells if cell is not None]) > 1 else say("A title or note")
-        if not literal and (not name or _DOTS.fullmatch(name)) and not isinstance(self.raw(name_column), Broken):
+        if not literal and (not name or _DOTS.fullmatch(name)) and not unreadable:
             self.refuse(name_column, say("The amount has no name."))
         last = max(column.index for column in self.block.header.columns)
         if self.grid.delimiter == "," and len(cells) > last + 1:

@@ -1,6 +1,7 @@
 """Small helpers for views."""
 
 from typing import Any
+from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, QueryDict
@@ -42,3 +43,8 @@ def edited(response: HttpResponse) -> HttpResponse:
 def absolute(request: HttpRequest, path: str) -> str:
     """For a link that leaves the browser, in a chat, a mail or a QR code."""
     return settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
+
+
+def is_private(request: HttpRequest) -> bool:
+    """Whether such a link would open on this computer alone."""
+    return urlsplit(absolute(request, "/")).hostname in ("localhost", "127.0.0.1", "::1")

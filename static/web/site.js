@@ -99,3 +99,14 @@ htmx.onLoad((root) => {
 for (const link of document.querySelectorAll(":is(.side, .tabs) [aria-current]")) {
   link.parentElement.scrollLeft = link.offsetLeft - (innerWidth - link.offsetWidth) / 2;
 }
+
+// See .stacks in site.css. A spreadsheet's own columns stay side by side.
+htmx.onLoad((root) => {
+  for (const table of root.querySelectorAll(".data table:not(.mapping):has(thead tr > :nth-child(4))")) {
+    const titles = [...table.tHead.lastElementChild.cells].map((cell) => cell.textContent.trim());
+    table.classList.add("stacks");
+    for (const cell of table.querySelectorAll("tbody td:not(:first-child, [colspan])")) {
+      if (titles[cell.cellIndex]) cell.dataset.title = titles[cell.cellIndex];
+    }
+  }
+});

@@ -170,6 +170,6 @@ def test_a_clerk_sees_neither_factors_nor_what_ifs(consultant, study, clerk_of):
     copy = consultant.post(f"/studies/{study.pk}/copy/", {"label": "what if"}).context["study"]
     clerk = clerk_of(study)
     for url in (f"/studies/{study.pk}/history/", f"/studies/{study.pk}/lines/{line.pk}/trace/"):
-        assert "甘油" in text(consultant.get(url))
+        assert "Glycerol" in text(consultant.get(url))
         assert not {"甘油", "Glycerol"} & set(text(clerk.get(url)).split())
     assert clerk.get(copy.get_absolute_url()).status_code == 404

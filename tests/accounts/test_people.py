@@ -126,3 +126,10 @@ def test_the_language_follows_the_browser_until_it_is_switched(consultant):
     for accepted, word in (("zh-CN,zh;q=0.9", "登录"), ("zh-TW", "登录"), ("en-GB", "Log in"), ("de", "登录")):
         assert word in text(Client().get("/login/", headers={"accept-language": accepted}))
     assert "新建项目" in text(consultant.post("/language/", {"language": "zh-hans", "next": "/"}))
+
+
+def test_a_link_says_so_when_nobody_else_could_open_it(visitor, settings):
+    admin = visitor("admin")
+    for address, warns in (("http://127.0.0.1:8000", True), ("https://cfp.example.com", False)):
+        settings.PUBLIC_URL = address
+        assert ("on this computer only" in text(admin.post("/people/invite/"))) == warns

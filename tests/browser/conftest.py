@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 
 import pytest
@@ -8,8 +9,9 @@ expect.set_options(timeout=30_000)
 
 
 def is_fault(note):
-    """Not a page that a test knows to be missing, nor a request to a server that the test has stopped."""
-    return note.type == "error" and not note.location["url"].endswith("/nowhere/") and "net::ERR_" not in note.text
+    """Not the status of a page that is refused or missing, nor a request to a server that the test has stopped."""
+    refused = note.location["url"] == note.page.url and re.search("status of 40[34]", note.text)
+    return note.type == "error" and not refused and "net::ERR_" not in note.text
 
 
 @pytest.fixture

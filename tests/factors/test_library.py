@@ -42,7 +42,10 @@ def test_filters_narrow_the_search(consultant):
 def test_a_factor_shows_where_it_comes_from(consultant):
     entry = LibraryFactor.objects.get(key="tw-glycerol")
     shown = text(consultant.get(entry.get_absolute_url()))
-    for value in (entry.publisher, entry.document, entry.licence, entry.caution, entry.region, str(entry.year)):
+    for value in ("Environmental authority", "CFP_P_02", "Open Government Data License", "Taiwan region", "2016"):
+        assert value in shown
+    shown = text(consultant.client.get(entry.get_absolute_url(), headers={"accept-language": "zh-CN"}))
+    for value in (entry.publisher, entry.document, entry.licence, entry.caution, "台湾地区", str(entry.year)):
         assert value
         assert value in shown
 

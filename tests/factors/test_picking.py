@@ -44,7 +44,7 @@ def test_the_likeliest_library_factor_comes_first(slot, consultant, row, first):
 def test_search_in_either_language_shows_source_and_licence(slot, consultant):
     url = slot(line("x", factor=None))[1]
     assert offers(consultant.get(url, q="glycerol")) == ["library:tw-glycerol"]
-    assert "商用前需确认" in text(consultant.get(url, q="无纺布"))
+    assert "confirm before commercial use" in text(consultant.get(url, q="无纺布"))
     assert "Nothing in the library" in text(consultant.get(url, q="unobtainium"))
 
 

@@ -259,3 +259,8 @@ def far_away():
 def test_limits_and_broken_files(make, cause):
     with pytest.raises(InvalidValueError, match=cause):
         read(make())
+
+
+def test_a_name_that_cannot_be_stored_is_not_called_missing():
+    (problem,) = read("名称,数量,单位\nA\x1bB,1,t").problems
+    assert (problem.cell, problem.text.en) == ("A2", "The text holds a control character. Type it again.")

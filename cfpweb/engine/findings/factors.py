@@ -10,7 +10,7 @@ from cfpweb.engine.numbers import over, plain
 from cfpweb.engine.rules import Check
 from cfpweb.engine.schema import Factor
 from cfpweb.engine.terms import Term, branches
-from cfpweb.engine.text import say
+from cfpweb.engine.text import listed, say
 
 FAR_OFF = 100
 
@@ -86,7 +86,7 @@ def implausible_factor(case: Case, check: Check) -> Iterator[Hit]:
             text = say(
                 "The factor “%(name)s” is %(value)s kg CO2e/%(per)s, over 100 times off the library's "
                 "%(low)s to %(high)s. Check for a slip between kg and t.",
-                name=factor.name,
+                name=factor.label,
                 value=plain(value, 4),
                 per=factor.per,
                 low=plain(usual.low, 4),
@@ -104,7 +104,7 @@ def unusual_factor(case: Case, check: Check) -> Iterator[Hit]:
             text = say(
                 "The factor “%(name)s” is %(value)s kg CO2e/%(per)s, over 100 times off the library's median of "
                 "%(median)s. Check its unit.",
-                name=factor.name,
+                name=factor.label,
                 value=plain(value, 4),
                 per=factor.per,
                 median=plain(usual.median, 4),
@@ -115,9 +115,9 @@ def unusual_factor(case: Case, check: Check) -> Iterator[Hit]:
 
 def missing_citation(case: Case, check: Check) -> Iterator[Hit]:
     used = [case.study.factors[key] for key in case.result.factors]
-    if names := sorted(factor.name for factor in used if not factor.citation.strip()):
-        text = say("These factors have no source: %(names)s. Cite one for each.", names=", ".join(names))
-        yield Hit("study", "study", text, names)
+    if names := sorted((factor.label for factor in used if not factor.citation.strip()), key=lambda name: name.zh):
+        text = say("These factors have no source: %(names)s. Cite one for each.", names=listed(names))
+        yield Hit("study", "study", text, [name.zh for name in names])
 
 
 def gas_not_counted(case: Case, check: Check) -> Iterator[Hit]:

@@ -13,13 +13,15 @@ from cfpweb.engine.text import say
 from cfpweb.engine.units import ratio
 from cfpweb.engine.vocabulary import ORIGINS
 from cfpweb.factors import estimates
-from cfpweb.language import choices, local
+from cfpweb.language import choices, current, local
 from cfpweb.studies import checking, services
 from cfpweb.studies.access import get_line, get_process
 from cfpweb.studies.documents import line_document
+from cfpweb.studies.forms.line import ORIGIN_HINT
 from cfpweb.studies.models import Line
+from cfpweb.studies.views.details import part_page
 from cfpweb.web.fields import NumberField, PercentField, helper, select, tick
-from cfpweb.web.http import form_page, posted
+from cfpweb.web.http import posted
 
 
 def _form(request: Request, **fields: forms.Field) -> forms.Form:
@@ -60,16 +62,16 @@ def steam(request: Request, study_id: int, line_id: int) -> HttpResponse:
         try:
             if tonnes is None:
                 raise InvalidValueError(say("This is for a row whose steam is given by mass."))
-            heat, source = estimates.steam_heat(pressure, form.cleaned_data["water"])
+            heat, source = estimates.steam_heat(pressure, form.cleaned_data["water"], current())
         except InvalidValueError as error:
             form.add_error(None, local(error.text))
         else:
             line.conversion = {"amount": heat * tonnes, "unit": "GJ"}
-            working = f"{pressure:g} MPa (abs), {form.cleaned_data['water']:g} kJ/kg: {heat:g} GJ/t（{source}）"
+            working = f"{pressure:g} MPa (abs), {form.cleaned_data['water']:g} kJ/kg: {heat:g} GJ/t ({source})"
             line.note = f"{line.note}\n{working}".strip()
             if _save(form, line):
                 return redirect(line)
-    return form_page(request, form, _("Convert steam by its pressure"), study=line.study, back=line.get_absolute_url())
+    return part_page(request, form, _("Convert steam by its pressure"), line)
 
 
 def _methane_form(request: Request, source: str) -> forms.Form:
@@ -78,7 +80,7 @@ def _methane_form(request: Request, source: str) -> forms.Form:
             request,
             water=select(_("Kind"), [("pond", _("Pond")), ("ditch", _("Canal or ditch"))], required=True),
             area=NumberField(_("Water surface"), required=True),
-            unit=select(_("Unit"), [("亩", "亩"), ("ha", "ha"), ("m2", "m2")], required=True),
+            unit=select(_("Unit"), [("亩", _("mu")), ("ha", "ha"), ("m2", "m2")], required=True),
             months=NumberField(
                 _("Months under water in the period"),
                 required=True,
@@ -87,14 +89,18 @@ def _methane_form(request: Request, source: str) -> forms.Form:
         )
     return _form(
         request,
-        cod=NumberField(_("COD removed (kg)"), required=True, help_text=_("Less what leaves in the sludge.")),
+        cod=NumberField(
+            _("COD removed (kg)"),
+            required=True,
+            help_text=_("Chemical oxygen demand, from the treatment plant's records, less what leaves in the sludge."),
+        ),
         correction=PercentField(
             _("Methane correction factor"),
             required=True,
             help_text=_("It depends on the treatment. Take it from your sector's guideline."),
         ),
         recovered=NumberField(_("Methane recovered (kg)"), required=True, initial=0),
-        origin=select(_("Carbon origin"), choices(ORIGINS)[:2], required=True),
+        origin=select(_("Carbon origin"), choices(ORIGINS, "…")[:3], required=True, help_text=ORIGIN_HINT),
     )
 
 
@@ -112,10 +118,12 @@ def methane(request: Request, study_id: int, process_id: int, source: str) -> Ht
                 raise InvalidValueError(say("No figure here can be negative."))
             if source == "pond":
                 mass, note = estimates.pond_methane(
-                    typed["water"], typed["area"] * (ratio(typed["unit"], "ha") or 0), typed["months"] / 12
+                    typed["water"], typed["area"] * (ratio(typed["unit"], "ha") or 0), typed["months"] / 12, current()
                 )
             else:
-                mass, note = estimates.wastewater_methane(typed["cod"], typed["correction"], typed["recovered"])
+                mass, note = estimates.wastewater_methane(
+                    typed["cod"], typed["correction"], typed["recovered"], current()
+                )
         except InvalidValueError as error:
             form.add_error(None, local(error.text))
         else:
@@ -126,4 +134,4 @@ def methane(request: Request, study_id: int, process_id: int, source: str) -> Ht
             line.origin = "biogenic" if source == "pond" else typed["origin"]
             if _save(form, line):
                 return redirect(line)
-    return form_page(request, form, title, study=process.study, back=process.get_absolute_url(), submit=_("Add a row"))
+    return part_page(request, form, title, process, submit=_("Add a row"))

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 from cfpweb.accounts.models import Request
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.library import table
+from cfpweb.engine.sources import regions
 from cfpweb.engine.vocabulary import CATEGORIES, FACTOR_SOURCES, FACTOR_TYPES, SCOPES
 from cfpweb.factors import estimates, library, transfer, versions
 from cfpweb.factors.forms import LibraryForm
@@ -42,14 +43,14 @@ def browse(request: Request) -> HttpResponse:
     context = {"page": page, "offers": [Offer("", entry.factor, entry) for entry in page]}
     if request.htmx:
         return render(request, "factors/found.html", context)
-    known = {
-        key: [(str(v), str(v)) for v in everything.order_by(key).values_list(key, flat=True).distinct() if v]
-        for key in ("region", "year")
-    }
+    places, years = (
+        [str(value) for value in everything.order_by(key).values_list(key.strip("-"), flat=True).distinct() if value]
+        for key in ("region", "-year")
+    )
     filters = [
         ("category", _("Category"), choices(CATEGORIES)),
-        ("region", _("Region"), known["region"]),
-        ("year", _("Data year"), known["year"][::-1]),
+        ("region", _("Region"), [(key, local(regions().get(key, key))) for key in places]),
+        ("year", _("Data year"), [(each, each) for each in years]),
         ("scope", _("What it covers"), choices(SCOPES)),
         ("owner", _("Source"), [("own", _("The firm's own")), ("archived", _("Archived"))]),
     ]
@@ -83,9 +84,9 @@ def edit(request: Request, entry_id: int | None = None) -> HttpResponse:
         if earlier and entry.pk != earlier.pk:
             messages.success(request, _("Saved as a new version. Studies keep the old value until you update them."))
         return redirect(entry)
-    return form_page(
-        request, form, str(earlier) if earlier else _("Add a factor"), back=reverse("library"), panels=True
-    )
+    if earlier:
+        return form_page(request, form, local(earlier.factor.label), back=earlier.get_absolute_url(), panels=True)
+    return form_page(request, form, _("Add a factor"), back=reverse("library"), panels=True)
 
 
 def fuels(request: Request) -> HttpResponse:

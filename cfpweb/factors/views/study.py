@@ -15,6 +15,7 @@ from cfpweb.factors import library, versions
 from cfpweb.factors.forms import ConversionForm, FactorForm
 from cfpweb.factors.matching import Matcher, Suggestion
 from cfpweb.factors.offers import Offer, Shelf
+from cfpweb.language import current
 from cfpweb.studies import changes, services, slots
 from cfpweb.studies.access import get_line, get_study
 from cfpweb.studies.models import Line, Study, StudyFactor
@@ -56,7 +57,6 @@ def listing(request: Request, study_id: int) -> HttpResponse:
 
 
 def _accept(slot: slots.Slot, chosen: Suggestion) -> None:
-    slot.line.refresh_from_db()  # Another of its slots may have just been filled.
     shelf = Shelf(slot.line.study)
     taken = list(filter(None, (shelf.take(offer.choice) for offer in chosen.offers)))
     for key, factor in taken[1:]:
@@ -70,12 +70,7 @@ def _accept(slot: slots.Slot, chosen: Suggestion) -> None:
 def suggestions(request: Request, study_id: int) -> HttpResponse:
     """Only what is ticked is applied, and only if it is still among the row's suggestions."""
     study = get_study(request, study_id, "manage")
-    waiting = [
-        slot
-        for line in _ordered_lines(study)
-        for slot in slots.of_line(line)
-        if slot.missing and slots.is_counted(slot)
-    ]
+    waiting = list(slots.lacking(_ordered_lines(study)))
     matcher = Matcher(Shelf(study), waiting)
     rows = [(f"{slot.line.pk}-{slot.path}", slot, matcher.suggest(slot)) for slot in waiting[:MOST_SUGGESTED]]
     if request.method != "POST":
@@ -173,7 +168,9 @@ def edit(request: Request, study_id: int, factor_id: int) -> HttpResponse:
         factor.data = form.document
         services.save_part(factor)
         return redirect(back)
-    return form_page(request, form, str(factor), study=study, back=back, panels=True)
+    return form_page(
+        request, form, schema.Factor.model_validate(factor.data).title(current()), study=study, back=back, panels=True
+    )
 
 
 @require_POST

@@ -8,6 +8,7 @@ from cfpweb.engine import rules
 from cfpweb.engine.layout import place_processes, sections_of
 from cfpweb.engine.numbers import plain, significant
 from cfpweb.engine.schema import Factor, Line, Process, TableHeader
+from cfpweb.engine.sources import source_text
 from cfpweb.engine.vocabulary import SCOPES
 from cfpweb.language import join, local, sentences
 from cfpweb.reports.blocks import Block, Column, Paragraph, Row, Table
@@ -109,7 +110,11 @@ def factors(content: Content) -> Iterator[Block]:
         factor = content.study.factors[key]
         name = "\n".join(filter(None, [content.factor(key), local(SCOPES[factor.scope]) if factor.scope else ""]))
         value = f"{plain(used.value, 10)}\nkg CO₂e/{factor.per}"
-        source = [factor.citation or _("Not stated"), _make_up(factor), quality_text(factor.quality)]
+        source = [
+            local(source_text(factor.citation)) or _("Not stated"),
+            _make_up(factor),
+            quality_text(factor.quality),
+        ]
         rows.append(Row([name, value, "\n".join(filter(None, source)), score(used.quality)]))
     columns = [Column(_("Emission factor"), 3), Column(_("Value"), 1.8, True), Column(_("Source"), 5.4)]
     yield Table([*columns, Column(_("Score"), 0.8, True)], rows, _("Emission factors used"))

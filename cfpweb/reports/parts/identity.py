@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from cfpweb.engine.descriptions import FIELDS
 from cfpweb.engine.numbers import significant
+from cfpweb.engine.sources import reference
 from cfpweb.language import join, local
 from cfpweb.reports.blocks import Block, Paragraph, Photo, Row, Table, facts
 from cfpweb.reports.content import NOTHING, Content
@@ -68,7 +69,7 @@ def validity(content: Content) -> Iterator[Block]:
 
 
 def _references(content: Content) -> list[str]:
-    cited = (content.study.factors[key].citation.strip() for key in content.result.factors)
+    cited = (local(reference(content.study.factors[key].citation.strip())) for key in content.result.factors)
     own = content.study.report.references.splitlines()
     return list(dict.fromkeys(filter(None, [content.standard, content.rule.gwp_set.source, *cited, *own])))
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from copy import deepcopy
 from typing import Any
 
-from crispy_forms.layout import HTML, Div, LayoutObject
+from crispy_forms.layout import HTML, Div, Field, LayoutObject
 from django import forms
 from django.db.models import QuerySet
 from django.http import QueryDict
@@ -30,6 +30,11 @@ SPARE_ROWS = 4
 def grid(*names: Any, kinds: Iterable[str] = ()) -> Div:
     """Fields side by side. With kinds, they show only for a line of those kinds."""
     return Div(*names, css_class="field-grid", **({"data_kinds": " ".join(sorted(kinds))} if kinds else {}))
+
+
+def wide(name: str) -> Field:
+    """Two places in a grid."""
+    return Field(name, wrapper_class="wide")
 
 
 class Panel(LayoutObject):

@@ -10,7 +10,7 @@ from cfpweb.engine.descriptions import FIELDS, GROUPS
 from cfpweb.language import local
 from cfpweb.studies import checking
 from cfpweb.studies.documents import Document
-from cfpweb.studies.forms.base import DocumentForm, grid
+from cfpweb.studies.forms.base import DocumentForm, grid, wide
 from cfpweb.studies.services import NAMED_ELSEWHERE
 from cfpweb.web.fields import DayField, TextField, helper, tick
 from cfpweb.web.pictures import PictureField
@@ -34,7 +34,7 @@ class DescriptionForm(DocumentForm):
                 long.append(self.add(name, TextField(label, rows=3, help_text=hint)))
             else:
                 short.append(self.add(name, (DayField if about.shape == "date" else TextField)(label, help_text=hint)))
-        self.helper = helper(grid(*short), *long)
+        self.helper = helper(grid(*(wide(name) if name == "address" else name for name in short)), *long)
 
     @property
     def saved_picture(self) -> str:

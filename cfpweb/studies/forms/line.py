@@ -6,6 +6,7 @@ from typing import Any
 from crispy_forms.layout import Div
 from django.http import QueryDict
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from cfpweb.engine import vocabulary as words
 from cfpweb.engine.checks import KINDS_OF_KEY, Problem
@@ -19,9 +20,11 @@ from cfpweb.web.fields import AmountField, NumberField, PercentField, TextField,
 
 UNSTATED = "unstated"
 
+ORIGIN_HINT = gettext_lazy("Fossil: from coal, oil or gas. Biogenic: from plants or animals.")
+
 
 def conversion_fields(form: DocumentForm, path: str = "conversion") -> list[str]:
-    hint = _("Only if needed: 1 件 weighs 38 kg, say.")
+    hint = _("Only if needed: 1 piece weighs 38 kg, say.")
     return form.group(path, amount=NumberField(_("One unit equals"), help_text=hint), unit=UnitField(_("In the unit")))
 
 
@@ -49,7 +52,7 @@ class LineForm(DocumentForm):
             "unit": lambda: UnitField(label or _("Unit")),
             "place": lambda: TextField(label or _("Place of origin")),
             "gas": lambda: TextField(label or _("Greenhouse gas"), options="gases"),
-            "origin": lambda: select(_("Carbon origin"), choices(words.ORIGINS, _("Default"))),
+            "origin": lambda: select(_("Carbon origin"), choices(words.ORIGINS, _("Default")), help_text=ORIGIN_HINT),
             "category": lambda: select(
                 local(classes.label) if classes else "", choices(classes.choices if classes else {}, "…")
             ),

@@ -17,7 +17,7 @@ from cfpweb.engine.text import say
 from cfpweb.language import choices, local
 from cfpweb.studies import checking
 from cfpweb.studies.documents import Document, header_document, scope_document
-from cfpweb.studies.forms.base import DocumentForm, Panel, grid
+from cfpweb.studies.forms.base import DocumentForm, Panel, grid, wide
 from cfpweb.studies.forms.line import conversion_fields
 from cfpweb.studies.models import Sheet, UnitProcess
 from cfpweb.web.fields import DayField, NumberField, TextField, UnitField, YearField, helper, select, tick
@@ -71,6 +71,9 @@ class OutputForm(DocumentForm):
         ]
         initial = "totals" if process.totals else "unit"
         basis = select(_("The amounts below are"), bases, required=True, initial=initial, widget=forms.RadioSelect)
+        basis.help_text = _(
+            "Bills usually give totals. The functional unit is the amount of product that the footprint is for."
+        )
         made = grid(
             self.add("output.name", TextField(_("Product name"))),
             self.add("output.amount", NumberField(_("Quantity produced"))),
@@ -124,7 +127,7 @@ class ProcessForm(DocumentForm):
             Panel(
                 _("How much of its output the product needs"),
                 grid(
-                    self.extra("use", select(_("Demand"), uses, required=True, initial=process.use)),
+                    wide(self.extra("use", select(_("Demand"), uses, required=True, initial=process.use))),
                     *self.group("demand", amount=NumberField(_("Amount")), unit=UnitField(_("Unit"))),
                 ),
                 hint=_("This applies when its amounts are totals for the period."),

@@ -5,6 +5,7 @@ from django.db import transaction
 from django.db.models import Count, Prefetch
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from cfpweb.accounts.forms import EnterpriseForm
@@ -49,7 +50,9 @@ def edit_enterprise(request: Request, enterprise_id: int | None = None) -> HttpR
             studies = Study.objects.filter(product__enterprise=found)
             note_renaming(studies, request.user, "organization", {"name": form.initial["name"]}, form.cleaned_data)
         return redirect("enterprise", found.pk)
-    return form_page(request, form, _("Rename the enterprise") if enterprise_id else _("New enterprise"))
+    if enterprise_id:
+        return form_page(request, form, _("Rename the enterprise"), back=reverse("enterprise", args=[found.pk]))
+    return form_page(request, form, _("New enterprise"), back=reverse("enterprises"))
 
 
 def edit_product(request: Request, enterprise_id: int, product_id: int | None = None) -> HttpResponse:
@@ -61,7 +64,8 @@ def edit_product(request: Request, enterprise_id: int, product_id: int | None = 
             form.save()
             note_renaming(product.studies.all(), request.user, "product", dict(form.initial), form.cleaned_data)
         return redirect("enterprise", owner.pk)
-    return form_page(request, form, _("Rename the product") if product_id else _("New product"))
+    title = _("Rename the product") if product_id else _("New product")
+    return form_page(request, form, title, lead=owner, back=reverse("enterprise", args=[owner.pk]))
 
 
 def firm(request: Request) -> HttpResponse:
@@ -72,4 +76,4 @@ def firm(request: Request) -> HttpResponse:
         describe_firm(request.user.firm, request.user, form.document)
         messages.success(request, _("Saved. New studies, and those not yet approved, print these details."))
         return redirect("firm")
-    return form_page(request, form, _("The firm's details"))
+    return form_page(request, form, _("The firm's details"), back=reverse("people"))

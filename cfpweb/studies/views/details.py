@@ -1,7 +1,10 @@
 """The full pages for one line and one process."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.db.models import RestrictedError
+from django.forms import BaseForm
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -9,13 +12,21 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from cfpweb.accounts.models import Request
-from cfpweb.language import join
+from cfpweb.language import join, local
 from cfpweb.studies import changes, services
 from cfpweb.studies.access import get_line, get_process, get_study
 from cfpweb.studies.forms.editor import EditorForm
 from cfpweb.studies.forms.process import ProcessForm
-from cfpweb.studies.models import UnitProcess
+from cfpweb.studies.models import Line, UnitProcess
 from cfpweb.web.http import form_page, posted
+
+
+def part_page(request: Request, form: BaseForm, title: str, part: Line | UnitProcess, **context: Any) -> HttpResponse:
+    """A form about one part of a table. It names that table, and leads back to it."""
+    sheet = (part.process if isinstance(part, Line) else part).sheet
+    back = (part if part.pk else sheet).get_absolute_url()
+    lead = f"{sheet.key} {local(sheet.table.title)}" + (f" · {part}" if isinstance(part, Line) else "")
+    return form_page(request, form, title, study=part.study, sheet=sheet, lead=lead, back=back, **context)
 
 
 def line(request: Request, study_id: int, line_id: int) -> HttpResponse:
@@ -25,7 +36,7 @@ def line(request: Request, study_id: int, line_id: int) -> HttpResponse:
         services.save_part(form.filled_line())
         return redirect(found)
     changes.keep_refused(found, form.typed_over_theirs())
-    return form_page(request, form, found.name, study=found.study, back=found.get_absolute_url(), panels=True)
+    return part_page(request, form, found.name, found, panels=True)
 
 
 def _process_page(request: Request, process: UnitProcess, title: str) -> HttpResponse:
@@ -34,11 +45,8 @@ def _process_page(request: Request, process: UnitProcess, title: str) -> HttpRes
         services.save_part(process := form.filled_process())
         return redirect(process)
     delete = reverse("delete_process", args=[process.study_id, process.pk]) if process.pk else ""
-    back = process.sheet.get_absolute_url()
     question = _("Delete this process and all its rows?")
-    return form_page(
-        request, form, title, study=process.study, back=back, panels=True, delete=delete, question=question
-    )
+    return part_page(request, form, title, process, panels=True, delete=delete, question=question)
 
 
 def add_process(request: Request, study_id: int, key: str) -> HttpResponse:
