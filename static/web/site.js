@@ -96,9 +96,13 @@ htmx.onLoad((root) => {
 });
 
 // On a phone the menus scroll sideways.
-for (const link of document.querySelectorAll(":is(.side, .tabs) [aria-current]")) {
-  link.parentElement.scrollLeft = link.offsetLeft - (innerWidth - link.offsetWidth) / 2;
+function showCurrentLinks() {
+  for (const link of document.querySelectorAll(":is(.side, .tabs) [aria-current]")) {
+    link.parentElement.scrollLeft = link.offsetLeft - (innerWidth - link.offsetWidth) / 2;
+  }
 }
+showCurrentLinks();
+matchMedia("(orientation: portrait)").addEventListener("change", showCurrentLinks);
 
 // See .stacks in site.css. A spreadsheet's own columns stay side by side.
 htmx.onLoad((root) => {

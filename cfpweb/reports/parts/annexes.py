@@ -21,7 +21,7 @@ _WIDTHS = {
     "name": 2.4,
     "amount": 1.6,
     "unit": 0.9,
-    "category": 1.7,
+    "category": 2.7,
     "flow": 2,
     "mode": 1.6,
     "gas": 1.7,

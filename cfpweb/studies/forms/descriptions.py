@@ -34,7 +34,9 @@ class DescriptionForm(DocumentForm):
                 long.append(self.add(name, TextField(label, rows=3, help_text=hint)))
             else:
                 short.append(self.add(name, (DayField if about.shape == "date" else TextField)(label, help_text=hint)))
-        self.helper = helper(grid(*(wide(name) if name == "address" else name for name in short)), *long)
+        self.helper = helper(
+            grid(*(wide(name) if name in ("name", "body", "address") else name for name in short)), *long
+        )
 
     @property
     def saved_picture(self) -> str:

@@ -25,7 +25,9 @@ def part_page(request: Request, form: BaseForm, title: str, part: Line | UnitPro
     """A form about one part of a table. It names that table, and leads back to it."""
     sheet = (part.process if isinstance(part, Line) else part).sheet
     back = (part if part.pk else sheet).get_absolute_url()
-    lead = f"{sheet.key} {local(sheet.table.title)}" + (f" · {part}" if isinstance(part, Line) else "")
+    lead = f"{sheet.key} {local(sheet.table.title)}" + (
+        f" · {part}" if isinstance(part, Line) and part.name != title else ""
+    )
     return form_page(request, form, title, study=part.study, sheet=sheet, lead=lead, back=back, **context)
 
 
