@@ -3,11 +3,12 @@
 from collections.abc import Container, Iterable
 from datetime import date
 from itertools import count
+from math import isclose
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from cfpweb.accounts.models import Enterprise, Firm, User
@@ -17,7 +18,7 @@ from cfpweb.engine.units import ratio
 from cfpweb.language import local
 from cfpweb.studies.changes import KINDS, Part, editing, log, log_start, picture, record
 from cfpweb.studies.documents import Document, descriptions_document, scope_document
-from cfpweb.studies.models import FROZEN, Line, Product, Sheet, State, Study, StudyFactor, UnitProcess
+from cfpweb.studies.models import AWAITS_AMOUNT, FROZEN, Line, Product, Sheet, State, Study, StudyFactor, UnitProcess
 
 NAMED_ELSEWHERE = {"organization.name", "product.name", "product.model"}
 SCOPE_FIELDS = ["functional_unit", "period_start", "period_end", "new_product", "assessment_year", "boundary"]
@@ -126,6 +127,17 @@ def change_scope(study: Study, scope: Document) -> None:
         for sheet in study.sheets.filter(default_quality__year=year):  # They were following the period.
             sheet.default_quality["year"] = study.period_end.year
             save_part(sheet)
+
+
+def unscaled_tables(study: Study, before: Document) -> list[str]:
+    """Those with amounts for one functional unit, if that is no longer as much as `before`. Totals follow it."""
+    now = study.functional_unit
+    if isclose(before["amount"] * (ratio(before["unit"], now["unit"]) or 0), now["amount"]):
+        return []
+    per_unit = study.lines.filter(process__totals=False).exclude(AWAITS_AMOUNT).values("process")
+    fixed = study.processes.filter(Q(pk__in=per_unit) | Q(totals=True, use=UnitProcess.Use.STATED))
+    keys = set(fixed.values_list("sheet__key", flat=True))
+    return [table.key for table in study.product_rule.tables if table.key in keys]
 
 
 def assign(study: Study, label: str, owner: User | None, due: str | None, verifiers: Iterable[User]) -> None:

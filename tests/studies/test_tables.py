@@ -1,4 +1,5 @@
 import pytest
+from django.urls import reverse
 
 from cfpweb.engine import StudyError
 from cfpweb.engine.rules import rule_keys
@@ -132,8 +133,28 @@ def test_totals_are_never_taken_for_one_unit(start, consultant):
 
 def test_totals_follow_a_new_functional_unit(mask, consultant):
     consultant.add_row(mask, "A.2", "emissions", {"flow": "emission:air", "name": "CO2", "amount": "10", "unit": "kg"})
-    consultant.submit(consultant.get(f"/studies/{mask.pk}/scope/"), {"functional_unit.amount": "5"})
+    page = consultant.submit(consultant.get(f"/studies/{mask.pk}/scope/"), {"functional_unit.amount": "5"})
     assert result_of(mask).total == pytest.approx(0.05)
+    assert "Saved." in text(page) and "not rescaled" not in text(page)
+
+
+@pytest.mark.parametrize(
+    ("amount", "unit", "warned"), [("5", "kg", True), ("1", "t", True), ("1", "L", True), ("1000", "g", False)]
+)
+def test_amounts_for_one_functional_unit_are_named_when_it_changes(start, consultant, amount, unit, warned):
+    study = start("general", "kg")
+    scope = f"/studies/{study.pk}/scope/"
+    consultant.set_output(study, "3", {"basis": "unit"})
+    consultant.add_row(study, "3", "emissions", {"flow": "emission:air", "name": "CO2", "amount": "10", "unit": "kg"})
+    page = consultant.submit(consultant.get(scope), {"functional_unit.amount": amount, "functional_unit.unit": unit})
+    assert ("were not rescaled. Correct them in these tables: 3." in text(page)) == warned
+    assert result_of(study).total == 10
+
+
+def test_a_stated_demand_is_named_when_a_copy_has_another_functional_unit(mask, consultant):
+    mask.processes.filter(sheet__key="A.2").update(use="stated", demand={"amount": 1, "unit": "片"})
+    form = consultant.get(reverse("carry_over", args=[mask.pk]))
+    assert "these tables: A.2." in text(consultant.submit(form, {"functional_unit.amount": "5"}))
 
 
 @pytest.mark.parametrize(

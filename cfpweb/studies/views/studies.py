@@ -9,12 +9,14 @@ from django.utils.translation import gettext as _
 
 from cfpweb import engine
 from cfpweb.accounts.models import Enterprise, Request
+from cfpweb.language import join
 from cfpweb.studies import services
 from cfpweb.studies.access import get_study, require
 from cfpweb.studies.copying import carried_over, copy_study
+from cfpweb.studies.documents import Document
 from cfpweb.studies.forms.study import CarryOverForm, CopyForm, ImportForm, NewStudyForm, ScopeForm
 from cfpweb.studies.importing import import_study
-from cfpweb.studies.models import Product
+from cfpweb.studies.models import Product, Study
 from cfpweb.web.http import form_page, number, posted, query
 
 
@@ -49,13 +51,25 @@ def upload(request: Request) -> HttpResponse:
     return form_page(request, form, _("Import a study file"), submit=_("Import"), faults=faults, faults_lead=lead)
 
 
+def _warn_of_unscaled(request: Request, study: Study, before: Document) -> None:
+    """Only the consultant knows whether such amounts were for the old unit, or that unit was a slip."""
+    if keys := services.unscaled_tables(study, before):
+        text = _(
+            "The functional unit is now %(unit)s. Amounts entered for one functional unit were not rescaled. "
+            "Correct them in these tables: %(tables)s."
+        )
+        messages.warning(request, text % {"unit": study.unit_text, "tables": join(keys)})
+
+
 def scope(request: Request, study_id: int) -> HttpResponse:
     study = get_study(request, study_id, "manage")
     form = ScopeForm(posted(request), study)
     if form.is_valid():
+        unit = study.functional_unit
         services.change_scope(study, form.document)
         services.assign(study, *(form.cleaned_data[key] for key in ("label", "owner", "due", "verifiers")))
         messages.success(request, _("Saved."))
+        _warn_of_unscaled(request, study, unit)
         return redirect(study)
     return render(request, "studies/scope.html", {"study": study, "form": form})
 
@@ -75,7 +89,9 @@ def carry_over(request: Request, study_id: int) -> HttpResponse:
     if form.is_valid():
         typed = form.cleaned_data
         product = services.product_of(study.product.enterprise, typed["product"], typed["model"])
-        return redirect(carried_over(study, product, form.document, typed["due"]))
+        copied = carried_over(study, product, form.document, typed["due"])
+        _warn_of_unscaled(request, copied, study.functional_unit)
+        return redirect(copied)
     return form_page(request, form, _("Copy to a new period or product"), study=study, submit=_("Copy"), panels=True)
 
 
