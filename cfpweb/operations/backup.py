@@ -38,7 +38,7 @@ class Manifest(BaseModel):
     def contents(self) -> str:
         studies, reports = (self.counts.get(table, 0) for table in ("studies_study", "issuing_issuedreport"))
         evidence = sum(name.startswith("evidence/") for name in self.files)
-        return f"{studies} studies, {reports} issued reports and {evidence} evidence files"
+        return f"studies: {studies}, issued reports: {reports}, evidence files: {evidence}"
 
 
 def rules_folder() -> Path:

@@ -50,7 +50,7 @@ def _backup(options: Namespace) -> int:
     from cfpweb.operations.backup import back_up
 
     manifest = back_up(options.file)
-    print(f"Saved {manifest.contents} in {options.file}.")
+    print(f"Saved in {options.file} ({manifest.contents}).")
     for name in manifest.missing:
         print(f"It lacks {name}, which is missing or damaged in the data folder.", file=sys.stderr)
     return int(bool(manifest.missing))
@@ -62,7 +62,7 @@ def _restore(options: Namespace) -> int:
 
     with sole_use():
         manifest = restore(options.file)
-    print(f"Restored {manifest.contents}.")
+    print(f"Restored ({manifest.contents}).")
     if any(name.startswith("rules/") for name in manifest.files) and not os.environ.get("CFPWEB_RULES_DIR"):
         print(f"It has product rules of its own: set CFPWEB_RULES_DIR={rules_folder()}")
     return 0

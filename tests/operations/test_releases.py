@@ -64,7 +64,7 @@ def test_its_database(install, release):
 def test_its_backup(install, release):
     """Made on SQLite; restored on PostgreSQL where the tests have it."""
     stack = install()
-    assert stack.run("restore", release / "backup.zip").stdout.startswith("Restored 6 studies, 2 issued reports")
+    assert stack.run("restore", release / "backup.zip").stdout.startswith("Restored (studies: 6, issued reports: 2,")
     assert_whole(stack, release)
 
 

@@ -20,7 +20,7 @@ FEW = 8  # In a longer section, a column that would only repeat itself is said o
 _WIDTHS = {
     "name": 2.4,
     "amount": 1.6,
-    "unit": 0.9,
+    "unit": 1.1,
     "category": 2.7,
     "flow": 2,
     "mode": 1.6,
