@@ -9,7 +9,17 @@ from cfpweb.accounts.models import Enterprise, User
 from cfpweb.web.fields import TextField, helper
 
 
-class PersonForm(UserCreationForm):
+class _BriefHints(forms.BaseForm):
+    """One line about a new password, in place of Django's list."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        first, again = (field for name, field in self.fields.items() if name.endswith(("password1", "password2")))
+        first.help_text = _("At least 8 characters, not only digits, and not a common password.")
+        again.help_text = ""
+
+
+class PersonForm(_BriefHints, UserCreationForm):
     helper = helper()
 
     class Meta:
@@ -19,8 +29,6 @@ class PersonForm(UserCreationForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["username"].help_text = _("Your name, for logging in. Chinese characters are fine; spaces are not.")
-        self.fields["password1"].help_text = _("At least 8 characters, not only digits, and not a common password.")
-        self.fields["password2"].help_text = ""
 
 
 class InvitationForm(forms.Form):
@@ -33,7 +41,7 @@ class InvitationForm(forms.Form):
             del self.fields["email"]
 
 
-class ResetForm(SetPasswordForm):
+class ResetForm(_BriefHints, SetPasswordForm):
     helper = helper()
 
 
@@ -46,7 +54,7 @@ class SetupForm(PersonForm):
         self.fields["firm_name"].widget.attrs["autofocus"] = self.fields["username"].widget.attrs.pop("autofocus")
 
 
-class PasswordForm(PasswordChangeForm):
+class PasswordForm(_BriefHints, PasswordChangeForm):
     helper = helper()
 
 

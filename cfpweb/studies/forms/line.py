@@ -67,7 +67,7 @@ class LineForm(DocumentForm):
     def quality_fields(self) -> list[str]:
         own, default = self.line.quality, self.line.process.sheet.default_quality
         self.initial.update({"source": UNSTATED} if own is None else own)
-        inherited = _("Table default: %(value)s")
+        inherited = _("%(value)s (table default)")  # The value comes first, as a narrow field cuts the end.
         sources = choices(words.LINE_SOURCES, inherited % {"value": local(words.LINE_SOURCES[default["source"]])})
         types = choices(words.LINE_TYPES, inherited % {"value": local(words.LINE_TYPES[default["type"]])})
         year = YearField(_("Data year"))

@@ -120,7 +120,7 @@ class ProcessForm(DocumentForm):
                     self.add(
                         "stage", select(_("Stage"), choices({k: s.name for k, s in rule.stages.items()}), required=True)
                     ),
-                    self.extra("table", select(_("Table"), tables, required=True, initial=process.sheet.key)),
+                    wide(self.extra("table", select(_("Table"), tables, required=True, initial=process.sheet.key))),
                 ),
                 self.add("description", TextField(_("Description"), rows=2)),
             ),
