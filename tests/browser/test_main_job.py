@@ -116,4 +116,4 @@ def test_the_demo_shows_studies_in_several_states(window, tmp_path):
         page.get_by_role("button", name="English").click()
         page.get_by_role("link", name="珍珠保湿面膜").click()
         side(page, "Emission factors")
-        expect(page.locator("tr", has_text="淡水珍珠")).to_contain_text("淡水有核珍珠 直径 9–12 mm 84.59/kg")
+        expect(page.locator("tr", has_text="淡水珍珠")).to_contain_text("淡水有核珍珠 直径 9–12 mm 84.59 kg CO₂e/kg")
