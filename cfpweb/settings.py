@@ -4,6 +4,7 @@ import os
 from datetime import timedelta
 
 import dj_database_url
+from django.contrib.messages import constants as message_levels
 
 from cfpweb import paths, presentation
 from cfpweb.datadir import data_dir, kept_secret
@@ -95,6 +96,7 @@ TEMPLATES = [
 FORM_RENDERER = "django.forms.renderers.Jinja2"  # Django's own widgets, drawn faster.
 CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 CRISPY_FAIL_SILENTLY = False
+MESSAGE_TAGS = {message_levels.ERROR: "danger"}  # Bootstrap names the other levels as Django does.
 
 if os.environ.get("DATABASE_URL"):
     DATABASES = {"default": dj_database_url.config(conn_max_age=60, conn_health_checks=True)}

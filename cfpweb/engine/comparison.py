@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from math import isclose
 
 from cfpweb.engine.numbers import add_up, plain
 from cfpweb.engine.result import Result
 from cfpweb.engine.schema import Study
 from cfpweb.engine.text import Text, say
-from cfpweb.engine.units import ratio
+from cfpweb.engine.units import same_quantity
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Comparison:
 def _warnings(old: Study, new: Study) -> list[Text]:
     found = []
     first, second = old.functional_unit, new.functional_unit
-    if not isclose(first.amount * (ratio(first.unit, second.unit) or 0.0), second.amount):
+    if not same_quantity(first.amount, first.unit, second.amount, second.unit):
         found.append(
             say(
                 "The functional units differ: %(old)s and %(new)s. The figures are not rescaled.",

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from fractions import Fraction
 from functools import lru_cache
+from math import isclose
 from typing import NamedTuple
 
 from cfpweb.engine.errors import InvalidValueError
@@ -148,3 +149,9 @@ def ratio(source: str, target: str) -> float | None:
     """How many of the target unit make one of the source; None across dimensions."""
     old, new = parse_unit(source), parse_unit(target)
     return float(old.size / new.size) if old.dimension == new.dimension else None
+
+
+def same_quantity(amount: float, unit: str, other_amount: float, other_unit: str) -> bool:
+    """1 t and 1000 kg are; amounts of different dimensions never are."""
+    step = ratio(unit, other_unit)
+    return step is not None and isclose(amount * step, other_amount)

@@ -3,7 +3,6 @@
 from collections.abc import Container, Iterable
 from datetime import date
 from itertools import count
-from math import isclose
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
@@ -14,7 +13,7 @@ from django.utils import timezone
 from cfpweb.accounts.models import Enterprise, Firm, User
 from cfpweb.engine import rules
 from cfpweb.engine.descriptions import GROUPS
-from cfpweb.engine.units import ratio
+from cfpweb.engine.units import ratio, same_quantity
 from cfpweb.language import local
 from cfpweb.studies.changes import KINDS, Part, editing, log, log_start, picture, record
 from cfpweb.studies.documents import Document, descriptions_document, scope_document
@@ -132,7 +131,7 @@ def change_scope(study: Study, scope: Document) -> None:
 def unscaled_tables(study: Study, before: Document) -> list[str]:
     """Those with amounts for one functional unit, if that is no longer as much as `before`. Totals follow it."""
     now = study.functional_unit
-    if isclose(before["amount"] * (ratio(before["unit"], now["unit"]) or 0), now["amount"]):
+    if same_quantity(before["amount"], before["unit"], now["amount"], now["unit"]):
         return []
     per_unit = study.lines.filter(process__totals=False).exclude(AWAITS_AMOUNT).values("process")
     fixed = study.processes.filter(Q(pk__in=per_unit) | Q(totals=True, use=UnitProcess.Use.STATED))

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
-from math import isclose
 
 from dateutil.relativedelta import relativedelta
 
 from cfpweb.engine.findings.base import Case, Checker, Hit
 from cfpweb.engine.rules import Check
 from cfpweb.engine.text import Text, say
-from cfpweb.engine.units import ratio
+from cfpweb.engine.units import same_quantity
 
 
 def _stage_name(case: Case, key: str) -> Text:
@@ -80,7 +79,7 @@ def short_period(case: Case, check: Check) -> Iterator[Hit]:
 
 def unit_differs(case: Case, check: Check) -> Iterator[Hit]:
     own, usual = case.study.functional_unit, case.inventory.rule.unit
-    if usual and not isclose(own.amount * (ratio(own.unit, usual) or 0.0), 1):
+    if usual and not same_quantity(own.amount, own.unit, 1, usual):
         text = say("The rule's functional unit is 1 %(unit)s. Use it, or say why another suits.", unit=usual)
         yield Hit("study", "study", text, (own.amount, own.unit))
 
