@@ -60,6 +60,14 @@ def test_a_demo_report_is_complete_and_has_what_its_standard_asks(name):
         assert squeezed(factor["citation"])[:12] in whole
 
 
+@pytest.mark.parametrize("name", ["instant-noodles", "pu-leather"])
+def test_the_widest_collection_tables_keep_their_headings_whole(name):
+    pages = PdfReader(io.BytesIO(render(demo(name), language="en"))).pages
+    annex = next(text for page in pages if "Prepared on" in (text := page.extract_text()))
+    words = set(re.findall("[A-Za-z]+", annex))
+    assert {"Material", "Amount", "Unit", "Origin", "Transport", "mode", "Distance"} <= words
+
+
 def test_contents_bookmarks_and_running_header():
     raw = render(demo("pearl-mask"), language="en")
     reader, pages = PdfReader(io.BytesIO(raw)), pdf_pages(raw)

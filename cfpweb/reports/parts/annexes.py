@@ -23,7 +23,7 @@ _WIDTHS = {
     "unit": 1.1,
     "category": 2.7,
     "flow": 2,
-    "mode": 1.6,
+    "mode": 1.8,
     "gas": 1.7,
     "quality": 3.3,
     "group": 1.6,
