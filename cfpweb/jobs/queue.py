@@ -75,6 +75,14 @@ def latest_result(study: Study) -> Job | None:
     return done.order_by("-revision", "-pk").first()
 
 
+def catch_up(study: Study, job: Job | None) -> bool:
+    """Whether the calculation ended after `study` was read. If so, that is read again."""
+    if job is None or job.state != Job.State.DONE or job.revision == study.result_revision:
+        return False
+    study.refresh_from_db()
+    return job.revision == study.result_revision
+
+
 def sweep(*, alone: bool = False) -> None:
     """Takes up the jobs whose message or worker was lost. `alone` says that no other worker can be running one."""
     now = timezone.now()

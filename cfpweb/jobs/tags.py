@@ -5,7 +5,7 @@ from typing import Any
 from django import template
 
 from cfpweb.jobs.models import Job
-from cfpweb.jobs.queue import latest_attempt
+from cfpweb.jobs.queue import catch_up, latest_attempt
 from cfpweb.studies.models import Study
 
 register = template.Library()
@@ -14,7 +14,7 @@ register = template.Library()
 @register.simple_tag
 def calculation_state(study: Study) -> dict[str, Any]:
     job = latest_attempt(study)
-    if job and job.state == Job.State.DONE and job.revision != study.result_revision:
-        study.refresh_from_db()  # It finished while this page was being made.
+    # One that ended while this page was being made is still awaited, or the page would stay without its result.
+    active = job and (job.is_active or catch_up(study, job))
     failed = job and job.state == Job.State.FAILED and job.revision == study.revision
-    return {"active": job if job and job.is_active else None, "faults": job.fault_list() if job and failed else []}
+    return {"active": job if active else None, "faults": job.fault_list() if job and failed else []}

@@ -32,6 +32,7 @@ def report(request: Request, study_id: int) -> HttpResponse:
     """The page carries on with the file that is `wanted`: it asks again once calculated, and then downloads it."""
     study = get_study(request, study_id, "review")
     job = queue.latest_result(study)
+    queue.catch_up(study, job)
     current = job if job and job.revision == study.revision else None
     if request.method == "POST":
         form, language = request.POST.get("format", ""), request.POST.get("language", "")

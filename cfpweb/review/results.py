@@ -28,6 +28,7 @@ def result_context(study: Study) -> dict[str, Any]:
     """With `content` once there is a result, current or not."""
     context: dict[str, Any] = {"study": study, "job": queue.latest_result(study)}
     if job := context["job"]:
+        queue.catch_up(study, job)
         content = Content(*job.outcome())
         context |= {
             "content": content,

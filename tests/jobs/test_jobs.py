@@ -31,6 +31,27 @@ def test_a_request_only_queues_and_the_page_shows_progress(saved, consultant):
     assert "calculated" in consultant.get(f"/studies/{saved.pk}/status/?awaited")["HX-Trigger"]
 
 
+def ends_beside(monkeypatch, job, *, after):
+    """The worker finishes just before, or just after, a request looks for the result."""
+
+    def looks(study):
+        found = original(study)
+        tasks.calculate(job.pk)
+        return found if after else original(study)
+
+    original = queue.latest_result
+    monkeypatch.setattr(queue, "latest_result", looks)
+
+
+@pytest.mark.parametrize("page", ["results", "findings", "interpretation", "report"])
+@pytest.mark.parametrize("missed", [True, False])
+def test_a_page_reloads_only_if_it_missed_the_result(saved, consultant, monkeypatch, page, missed):
+    ends_beside(monkeypatch, queue.request_calculation(saved), after=missed)
+    status = tree(consultant.get(f"/studies/{saved.pk}/{page}/")).get_element_by_id("status")
+    assert ("awaited" in status.get("hx-get"), "3.000 kg" in status.text_content()) == (missed, not missed)
+    assert "edited" in status.get("hx-trigger")  # An answer on its way may be older than an edit.
+
+
 def test_a_result_in_hand_outlives_a_newer_calculation(saved):
     tasks.calculate(queue.request_calculation(saved).pk)
     held = queue.latest_result(saved)
