@@ -3,7 +3,7 @@ import re
 import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Locator, expect, sync_playwright
 
 expect.set_options(timeout=30_000)
 
@@ -11,7 +11,23 @@ expect.set_options(timeout=30_000)
 def is_fault(note):
     """Not the status of a page that is refused or missing, nor a request to a server that the test has stopped."""
     refused = note.location["url"] == note.page.url and re.search("status of 40[34]", note.text)
-    return note.type == "error" and not refused and "net::ERR_" not in note.text
+    replaced = note.text in ("htmx:afterRequest", "htmx:sendAbort")  # A request that gave way to a newer one.
+    return note.type == "error" and not refused and not replaced and "net::ERR_" not in note.text
+
+
+@pytest.fixture(autouse=True)
+def whole_pages(monkeypatch):
+    """Playwright goes on once a page starts to arrive. Counting needs all of it, and typing needs its scripts."""
+
+    def waiting(action):
+        def act(locator, *args, **kwargs):
+            action(locator, *args, **kwargs)
+            locator.page.wait_for_load_state()
+
+        return act
+
+    for name in ("click", "dblclick", "press"):
+        monkeypatch.setattr(Locator, name, waiting(getattr(Locator, name)))
 
 
 @pytest.fixture

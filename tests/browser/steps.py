@@ -35,6 +35,7 @@ def save_row(page, name, **typed):
 def go_to_table(page, key):
     page.locator(".side a", has_text=key).click()
     expect(page.locator("h1")).to_contain_text(key)
+    page.wait_for_load_state()  # The click may have been held back while a row was saved.
 
 
 def first_administrator(window, server):

@@ -208,6 +208,7 @@ def complete_the_report(consultant):
     consultant.menu("History", "history-whole")
     consultant.menu("Drafts", "drafts")
     consultant.menu("Findings", "findings")
+    assert consultant.main.locator(".finding.error").all_inner_texts() == []
     waiting = consultant.main.locator(".finding.warning:not(.good)")
     for left in reversed(range(waiting.count())):
         waiting.first.locator("[name=text]").fill(consultant.own("虚构理由", "A made-up reason"))
