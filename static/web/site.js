@@ -1,38 +1,4 @@
-// What every page needs: nothing typed is lost, and fields show only when they apply.
-
-document.addEventListener("input", ({ target }) => target.closest("form[data-guard]")?.setAttribute("data-dirty", ""));
-
-// A form that is sent as a whole page is no longer at risk. htmx forms are replaced by their answer.
-document.addEventListener("submit", ({ target, defaultPrevented }) => {
-  if (!defaultPrevented) target.removeAttribute("data-dirty");
-});
-
-addEventListener("beforeunload", (event) => {
-  if (document.querySelector("[data-dirty]")) event.preventDefault();
-});
-
-// Leaving a row saves it. A click that would leave the page waits for that, in case the row is refused.
-document.addEventListener(
-  "click",
-  (event) => {
-    const way = event.target.closest("a[href], form[method=post] button");
-    const saving = () => document.querySelector("[data-guard].htmx-request");
-    if (!way || !saving()) return;
-    event.preventDefault();
-    const timer = setInterval(() => {
-      if (saving()) return;
-      clearInterval(timer);
-      const refused = document.querySelector("[data-dirty] :is(.is-invalid, .conflict)");
-      if (refused) refused.focus();
-      else (way.isConnected ? way : document.getElementById(way.id))?.click();
-    }, 50);
-  },
-  true,
-);
-
-document.addEventListener("calculated", () => {
-  if (!document.querySelector("[data-dirty]")) location.reload();
-});
+// What every page needs: small controls, word of failed requests, and fields that show only when they apply.
 
 document.addEventListener("click", (event) => {
   const question = event.target.closest("[data-confirm]")?.dataset.confirm;
