@@ -11,8 +11,7 @@ expect.set_options(timeout=30_000)
 def is_fault(note):
     """Not the status of a page that is refused or missing, nor a request to a server that the test has stopped."""
     refused = note.location["url"] == note.page.url and re.search("status of 40[34]", note.text)
-    replaced = note.text in ("htmx:afterRequest", "htmx:sendAbort")  # A request that gave way to a newer one.
-    return note.type == "error" and not refused and not replaced and "net::ERR_" not in note.text
+    return note.type == "error" and not refused and "net::ERR_" not in note.text
 
 
 @pytest.fixture(autouse=True)

@@ -48,8 +48,7 @@ def ends_beside(monkeypatch, job, *, after):
 def test_a_page_reloads_only_if_it_missed_the_result(saved, consultant, monkeypatch, page, missed):
     ends_beside(monkeypatch, queue.request_calculation(saved), after=missed)
     status = tree(consultant.get(f"/studies/{saved.pk}/{page}/")).get_element_by_id("status")
-    assert ("awaited" in status.get("hx-get"), "3.000 kg" in status.text_content()) == (missed, not missed)
-    assert "edited" in status.get("hx-trigger")  # An answer on its way may be older than an edit.
+    assert (bool(status.xpath("input[@name='awaited']")), "3.000 kg" in status.text_content()) == (missed, not missed)
 
 
 def test_a_result_in_hand_outlives_a_newer_calculation(saved):
