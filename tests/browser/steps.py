@@ -45,6 +45,12 @@ def first_administrator(window, server):
     return page
 
 
+def new_mask_study(page, enterprise="Plant", product="Mask"):
+    page.get_by_role("link", name="New study").first.click()
+    page.get_by_label("Pearl mask").check()
+    send(page.locator("main"), enterprise_name=enterprise, product=product)
+
+
 def invite(page, window, button, name, locale="en"):
     """Gives the invited person's window."""
     page.get_by_role("link", name=button).click()

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import faults, first_administrator, send
+from tests.browser.steps import faults, first_administrator, new_mask_study
 from tests.reports.reading import pdf_pages
 from tests.sheets.books import book
 from tests.stack import site
@@ -24,9 +24,7 @@ def test_the_next_step_button_leads_to_a_draft(window, tmp_path):
     (tmp_path / "ledger.xlsx").write_bytes(book({"台账": LEDGER}))
     with site(tmp_path, "serve") as server:
         page = first_administrator(window, server)
-        page.get_by_role("link", name="New study").first.click()
-        page.get_by_label("Pearl mask").check()
-        send(page.locator("main"), enterprise_name="Plant", product="Mask")
+        new_mask_study(page)
         page.get_by_text("Next step: Bring in the data").click()
         page.get_by_label("File").set_input_files(tmp_path / "ledger.xlsx")
         expect(page.locator("main")).to_contain_text("To add: 30.")

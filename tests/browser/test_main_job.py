@@ -4,7 +4,17 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import fill, first_administrator, go_to_table, invite, open_row, save_row, send, side
+from tests.browser.steps import (
+    fill,
+    first_administrator,
+    go_to_table,
+    invite,
+    new_mask_study,
+    open_row,
+    save_row,
+    send,
+    side,
+)
 from tests.reports.reading import pdf_pages
 from tests.stack import site
 
@@ -79,9 +89,7 @@ def test_a_clerk_fills_in_a_mask_and_the_pdf_shows_its_total(window, tmp_path):
         admin = first_administrator(window, server)
         admin.get_by_role("link", name="People").click()
         consultant = invite(admin, window, "Invite a consultant", "consultant")
-        consultant.get_by_role("link", name="New study").click()
-        consultant.get_by_label("Pearl mask").check()
-        send(consultant.locator("main"), enterprise_name="示例化妆品有限公司", product="珍珠面膜")
+        new_mask_study(consultant, "示例化妆品有限公司", "珍珠面膜")
         clerk = invite(consultant, window, "Invite a clerk", "clerk", "zh-CN")
         consultant.get_by_role("link", name="Pearl mask").click()
 

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import fill, first_administrator, go_to_table, open_row, save_row, send
+from tests.browser.steps import fill, first_administrator, go_to_table, new_mask_study, open_row, save_row
 from tests.stack import site
 
 
@@ -11,9 +11,7 @@ from tests.stack import site
 def page(window, tmp_path):
     with site(tmp_path, "serve") as server:
         page = first_administrator(window, server)
-        page.get_by_role("link", name="New study").first.click()
-        page.get_by_label("Pearl mask").check()
-        send(page.locator("main"), enterprise_name="Plant", product="Mask")
+        new_mask_study(page)
         go_to_table(page, "A.1")
         yield page
 

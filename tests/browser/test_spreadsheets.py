@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import first_administrator, go_to_table, send, side
+from tests.browser.steps import first_administrator, go_to_table, new_mask_study, side
 from tests.sheets.books import book
 from tests.stack import site
 
@@ -38,9 +38,7 @@ def test_an_untidy_workbook_becomes_a_footprint(window, tmp_path):
 
     with site(tmp_path, "serve") as server:
         page = first_administrator(window, server)
-        page.get_by_role("link", name="New study").first.click()
-        page.get_by_label("Pearl mask").check()
-        send(page.locator("main"), enterprise_name="示例化妆品有限公司", product="珍珠面膜")
+        new_mask_study(page, "示例化妆品有限公司", "珍珠面膜")
 
         side(page, "Spreadsheets")
         page.get_by_label("File").set_input_files(tmp_path / "台账.xlsx")
