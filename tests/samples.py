@@ -144,6 +144,8 @@ def everything(text="text"):
     rich = factor(1, name=text, name_en=text, citation=text, gases={"CH4": 0.1}, scope="combustion", aircraft=True)
     rich |= {"fuel": {"ncv_gj": 1, "carbon_t_per_gj": 0.02, "oxidation": 0.98}, "gwp_basis": "AR5", "spread": 0.1}
     notes = {"name": text, "note": text, "place": text, "group": text, "toxic": True, "filled": True, "spread": 0.25}
+    notes |= {"material": text, "specification": text, "assembly": text, "months": {"2025-02": 0.5, "2025-03": 1.5}}
+    notes["source"] = {"file": text, "sheet": text, "cells": text, "working": text, "sha256": "0" * 64}
     usage = {"power_kw": 0.5, "hours_per_year": 100, "years": 2}
     lines = [
         line(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from math import isclose
 
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.numbers import over, plain
@@ -95,6 +96,7 @@ def line_problems(line: Line, names: Names) -> Iterator[Problem]:
         yield from problems
     else:
         yield from _unit_problems(line, names)
+        yield from _month_problems(line)
 
 
 def _kind_problems(line: Line, rule: Rule) -> Iterator[Problem]:
@@ -172,6 +174,21 @@ def _amount_problems(line: Line) -> Iterator[Problem]:
             yield key, say("Give either power and running time, or an amount and unit, not both.")
         elif not line.usage and getattr(line, key) is None:
             yield key, say("This is required.")
+
+
+def _month_problems(line: Line) -> Iterator[Problem]:
+    if not line.months:
+        return
+    total = sum(line.months.values())
+    if line.amount is None:
+        yield "months", say("Give either power and running time, or monthly figures, not both.")
+    elif not isclose(total, line.amount, rel_tol=1e-9):
+        cause = say(
+            "The monthly figures add up to %(sum)s, but the amount is %(amount)s.",
+            sum=plain(total, 12),
+            amount=plain(line.amount, 12),
+        )
+        yield "months", cause
 
 
 def _unit_problems(line: Line, names: Names) -> Iterator[Problem]:

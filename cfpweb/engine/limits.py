@@ -11,6 +11,7 @@ MAX_LINES = 50_000
 MAX_PROCESSES = 5_000
 MAX_FACTORS = 50_000
 MAX_ENTRIES = 200  # In a line's legs, mix or factors, or an allocation's products.
+MAX_MONTHS = 120  # Of a line's monthly figures.
 MAX_TERMS = 500_000  # Mixes multiply legs and factors.
 MAX_DRAWS = 1_000_000
 MAX_RANDOM_NUMBERS = 5_000_000_000  # Draws × data.

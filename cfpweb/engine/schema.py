@@ -11,11 +11,13 @@ from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.limits import MAX_ENTRIES
 from cfpweb.engine.rules import Rule, get_rule
 from cfpweb.engine.text import Text, say
-from cfpweb.engine.units import dimension, ratio
+from cfpweb.engine.units import ratio, same_kind
 from cfpweb.engine.values import (
     Amount,
     Day,
+    Digest,
     Key,
+    Months,
     Name,
     Part,
     Positive,
@@ -61,10 +63,10 @@ class Output(Quantity):
 
     def ratio_from(self, unit: str) -> float | None:
         """How many of the output's units make one of this unit."""
-        direct = ratio(unit, self.unit)
-        if direct is None and self.conversion and (step := ratio(unit, self.conversion.unit)):
-            return step / self.conversion.amount
-        return direct
+        conversion = needed_conversion(self.unit, self.conversion, unit)
+        if conversion and (step := ratio(unit, conversion.unit)):
+            return step / conversion.amount
+        return ratio(unit, self.unit)
 
 
 class Period(Part):
@@ -169,6 +171,16 @@ class Recycling(Part):
     factor: FactorKeys = []
 
 
+class Source(Part):
+    """Where in an imported file a line's amount was read."""
+
+    file: Short
+    sheet: Short = ""
+    cells: Prose
+    working: Prose = ""  # How those cells give the amount.
+    sha256: Digest = ""  # Of the file, by which it is found among the study's evidence.
+
+
 class Line(Part):
     id: Key
     kind: Kind
@@ -201,6 +213,16 @@ class Line(Part):
     filled: bool = False  # It stands in for missing data; the note says how.
     spread: Spread | None = None
     previous: Previous | None = None
+    material: Short = ""
+    specification: Short = ""
+    assembly: Short = ""  # What it is a part of.
+    source: Source | None = None
+    months: Months = {}  # In the line's unit; they add up to its amount.
+
+    @property
+    def particulars(self) -> str:
+        """What tells it from other lines of its name."""
+        return " · ".join(filter(None, [self.material, self.specification]))
 
     @property
     def flow(self) -> str:
@@ -360,17 +382,23 @@ def energy_intensity(line: Line, process: Process, functional_unit: Quantity) ->
     return Previous.model_construct(amount=amount * process.share / output.amount, unit=unit, per=output.unit)
 
 
+def needed_conversion(unit: str, conversion: Quantity | None, target: str) -> Quantity | None:
+    """The conversion, if it is the way from this unit to the target. A stated 1 pcs = 2 个 is."""
+    if conversion is None or same_kind(unit, target) or ratio(conversion.unit, target) is None:
+        return None
+    return conversion
+
+
 def amount_in(amount: float, unit: str, conversion: Quantity | None, target: str) -> float | None:
     """Convert an amount. Only a conversion crosses dimensions; without one the answer is None."""
-    if (direct := ratio(unit, target)) is not None:
-        return amount * direct
-    if conversion and (step := ratio(conversion.unit, target)) is not None:
-        return amount * conversion.amount * step
-    return None
+    if needed := needed_conversion(unit, conversion, target):
+        amount, unit = amount * needed.amount, needed.unit
+    step = ratio(unit, target)
+    return None if step is None else amount * step
 
 
 def crosses_dimensions(unit: str, conversion: Quantity | None) -> bool:
-    return conversion is None or dimension(unit) != dimension(conversion.unit)
+    return conversion is None or not same_kind(unit, conversion.unit)
 
 
 def document(part: Part) -> dict[str, Any]:

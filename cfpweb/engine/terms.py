@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 from math import fsum
 from typing import Literal, NamedTuple
 
 from cfpweb.engine.gases import CO2_PER_CARBON, CO2E, GwpSet
 from cfpweb.engine.schema import Factor, Leg, Line, Output, amount_in
-from cfpweb.engine.units import ratio
+from cfpweb.engine.units import ratio, same_kind
 
 TermKind = Literal["factor", "leg", "gas", "recycling", "storage"]
 
@@ -76,12 +77,16 @@ def branches(line: Line) -> list[Branch]:
 def drawn_amount(line: Line, output: Output) -> float | None:
     """The line's amount in its supplier's output unit, through the conversion of either or both."""
     amount, unit = line.quantity
-    if (direct := amount_in(amount, unit, line.conversion, output.unit)) is not None:
-        return direct
-    if (step := output.ratio_from(unit)) is not None:
-        return amount * step
-    if line.conversion and (step := output.ratio_from(line.conversion.unit)) is not None:
-        return amount * line.conversion.amount * step
+    asked, made = [(amount, unit)], [(1.0, output.unit)]
+    if line.conversion:
+        asked.append((amount * line.conversion.amount, line.conversion.unit))
+    if output.conversion:
+        made.append((output.conversion.amount, output.conversion.unit))
+    # A piece is taken for one 个 only where the stated conversions give no way.
+    for fits in (same_kind, ratio):
+        for (each, made_unit), (quantity, asked_unit) in product(made, asked):
+            if fits(asked_unit, made_unit):
+                return quantity * (_checked(ratio(asked_unit, made_unit)) / each)
     return None
 
 

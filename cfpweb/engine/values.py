@@ -7,11 +7,13 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.limits import MAX_MONTHS
 from cfpweb.engine.text import say
 from cfpweb.engine.units import parse_unit
 
 # Neither PostgreSQL nor XML can store these.
 _UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_MONTH = re.compile("(19[0-9]{2}|2[01][0-9]{2}|2200)-(0[1-9]|1[0-2])")
 
 
 class Part(BaseModel):
@@ -45,6 +47,20 @@ def _iso_date(value: Any) -> date:
     return day
 
 
+def _by_month(figures: dict[str, float]) -> dict[str, float]:
+    for month in figures:
+        if not _MONTH.fullmatch(month):
+            shown = month if month.isprintable() else ascii(month)
+            raise InvalidValueError(say("“%(value)s” is not a month. Write it like 2025-01.", value=shown[:60]))
+    return dict(sorted(figures.items()))
+
+
+def _digest(text: str) -> str:
+    if not re.fullmatch("([0-9a-f]{64})?", text):
+        raise InvalidValueError(say("A SHA-256 is 64 characters, each 0 to 9 or a to f."))
+    return text
+
+
 def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
@@ -60,3 +76,5 @@ Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Year = Annotated[int, Field(ge=1900, le=2200), BeforeValidator(_whole)]
 Day = Annotated[date, BeforeValidator(_iso_date)]
+Months = Annotated[dict[str, Amount], Field(max_length=MAX_MONTHS), AfterValidator(_by_month)]
+Digest = Annotated[str, AfterValidator(_digest)]

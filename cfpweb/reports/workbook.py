@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from cfpweb.engine.result import TermResult
-from cfpweb.engine.schema import Line, Process
+from cfpweb.engine.schema import Line, Process, needed_conversion
 from cfpweb.engine.sources import reference
 from cfpweb.engine.units import ratio
 from cfpweb.language import local
@@ -153,8 +153,8 @@ class _Writer:
         amount, unit = line.quantity
         target = "kg" if term.kind == "leg" else term.unit
         conversion: Cell = 1
-        if ratio(unit, target) is None and line.conversion:
-            conversion, unit = Live(self.lines.at(row, 4), line.conversion.amount), line.conversion.unit
+        if needed := needed_conversion(unit, line.conversion, target):
+            conversion, unit = Live(self.lines.at(row, 4), needed.amount), needed.unit
         step = ratio(unit, target) or 0.0
         quantity = f"{here(4)}*{here(5)}*{here(7)}"
         if term.kind == "leg":

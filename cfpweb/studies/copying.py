@@ -69,7 +69,7 @@ def carried_over(original: Study, product: Product, scope: Document, due: str | 
         lines = study.lines.filter(process__sheet=sheet)
         lines.update(previous=None)
         if not sheet.table.estimated:
-            lines.update(amount=None, quality={}, note="", filled=False)
+            lines.update(amount=None, quality={}, note="", filled=False, months={}, source=None)
             for process in sheet.processes.all():
                 process.output.pop("amount", None)
                 if process.allocation:

@@ -238,6 +238,11 @@ class Line(models.Model):
     filled = models.BooleanField(default=False)
     spread = models.FloatField(null=True, blank=True)
     previous = models.JSONField(null=True, blank=True)
+    material = models.TextField(blank=True)
+    specification = models.TextField(blank=True)
+    assembly = models.TextField(blank=True)
+    source = models.JSONField(null=True, blank=True)
+    months = models.JSONField(default=dict, blank=True)
 
     class Meta:
         ordering = ["pk"]
