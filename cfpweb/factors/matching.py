@@ -32,6 +32,7 @@ class Suggestion:
     stand_in: bool = False
     converts: bool = True
     conversion: dict[str, Any] = field(default_factory=dict)  # An assumption that it brings with it.
+    by_material: bool = False  # A list names only the main one: a cable "of PVC" is half copper.
 
     @property
     def value(self) -> str:
@@ -40,7 +41,7 @@ class Suggestion:
     @property
     def is_sure(self) -> bool:
         """Only these are ticked in advance."""
-        return self.converts and not self.stand_in and not self.conversion
+        return self.converts and not self.stand_in and not self.conversion and not self.by_material
 
 
 @cache
@@ -88,8 +89,8 @@ class Matcher:
             }
         return self.shelf.offers(filter(None, map(self.loaded.get, keys)))
 
-    def earlier_choices(self, names: set[str]) -> dict[tuple[str, str], list[str]]:
-        """The library factors last chosen in this firm for a row of this name and flow."""
+    def earlier_choices(self, names: set[str]) -> dict[tuple[str, str, str], list[str]]:
+        """The library factors last chosen in this firm for a row of this name, flow and material."""
         firm = self.study.product.enterprise.firm_id
         lines = list(
             Line.objects.filter(study__product__enterprise__firm=firm, name__in=names)
@@ -103,7 +104,7 @@ class Matcher:
         found = {}
         for line in reversed(lines):
             if all(keys := [sources.get((line.study_id, key)) for key in line.factor]):
-                found[line.name, line.flow] = list(map(str, keys))
+                found[line.name, line.flow, line.material] = list(map(str, keys))
         return found
 
     def named(self, name: str, categories: set[str]) -> Iterator[Suggestion]:
@@ -137,6 +138,17 @@ class Matcher:
         for offer in self.shelf.own.values():
             if not offer.entry and folded(offer.factor.name) in (whole, bare):
                 yield Suggestion([offer], NAMED, [_("This study's own factor of that name")])
+
+    def named_or_made_of(self, line: schema.Line, categories: set[str]) -> Iterator[Suggestion]:
+        by_name = list(self.named(line.name, categories))
+        if line.material and not any(each.strength == NAMED for each in by_name):
+            for each in self.named(line.material, categories):
+                exact = each.strength == NAMED
+                reason = _("Its material matches") if exact else _("Only a similar material")
+                yield Suggestion(
+                    each.offers, OF_ITS_KIND if exact else SIMILAR, [reason], each.stand_in, by_material=True
+                )
+        yield from by_name
 
     def of_its_kind(self, keys: list[str], reason: str, stand_in: bool = False) -> Iterator[Suggestion]:
         return (Suggestion([offer], OF_ITS_KIND, [reason], stand_in) for offer in self.load(keys))
@@ -179,7 +191,7 @@ class Matcher:
             )
             yield from self.of_its_kind(_table()["modes"].get(slot.mode, []), _("A vehicle of this transport mode"))
             return
-        before = self.earlier.get((name, line.flow), []) if slot.path == "factor" else []
+        before = self.earlier.get((name, line.flow, line.material), []) if slot.path == "factor" else []
         offers = self.load(before)
         shipped_power = line.role == "electricity" and any(
             not (o.entry and o.entry.firm_id) or o.factor.scope == "generation" for o in offers
@@ -191,7 +203,7 @@ class Matcher:
         elif line.kind == "waste" and slot.path != "recycling.factor":
             yield from self.waste(line)
         else:
-            yield from self.named(name, {"heat"} if line.role == "heat" else _MATERIALS)
+            yield from self.named_or_made_of(line, {"heat"} if line.role == "heat" else _MATERIALS)
             yield from self.of_its_kind(_table().get(line.role or "", []), _("The usual factor for this kind of row"))
 
     def suggest(self, slot: Slot) -> list[Suggestion]:

@@ -75,8 +75,16 @@ class _Writer:
             (_("Unit process"), 22), (_("Line"), 22), (_("Amount"), 14), (_("Unit"), 8), (_("One unit equals"), 12),
             (_("Unit"), 8), (_("Rated power (kW)"), 10), (_("Hours a year"), 10), (_("Service life (years)"), 10),
             (_("Recycling rate"), 10), (_("Carbon fraction"), 10), (_("Part retained"), 10),
-            (_("Source, type and year"), 32), (_("Note"), 40),
+            (_("Source, type and year"), 32), (_("Note"), 40), (_("Made of"), 16), (_("Specification"), 16),
+            (_("Part of"), 16), (_("File"), 24), (_("Worksheet"), 14), (_("Cells"), 18), (_("Working"), 40),
         ])  # fmt: skip
+        lines = (line for key in content.result.processes for line in content.processes[key].lines)
+        self.months = sorted({month for line in lines for month in line.months})
+        if self.months:
+            self.monthly = _Sheet(book, _("Monthly figures"), [
+                (_("Unit process"), 22), (_("Line"), 22), (_("Unit"), 8), (_("Total"), 14),
+                *((month, 11) for month in self.months),
+            ])  # fmt: skip
         self.processes = _Sheet(book, _("Unit processes"), [
             (_("Unit process"), 26), (_("Output"), 14), (_("Unit"), 8), (_("Need"), 14), (_("Allocation share"), 14),
             (_("Scale"), 14), (_("Note"), 70),
@@ -125,14 +133,25 @@ class _Writer:
         for line in process.lines:
             self.line(process, line, Live(self.processes.at(row, 5), result.scale))
 
-    def line(self, process: Process, line: Line, scale: Live) -> None:
-        here, conversion = self.lines.here, line.conversion
+    def amount(self, process: Process, line: Line) -> Cell:
         amount, unit = line.quantity
+        if line.usage:
+            here = self.lines.here
+            return Live(f"{here(6)}*{here(7)}*{here(8)}", amount)
+        if line.months:
+            here = self.monthly.here
+            total = Live(f"SUM({here(4)}:{here(3 + len(self.months))})", amount)
+            row = self.monthly.add(process.name, line.name, unit, total, *map(line.months.get, self.months))
+            return Live(self.monthly.at(row, 3), amount)
+        return amount
+
+    def line(self, process: Process, line: Line, scale: Live) -> None:
+        conversion, source = line.conversion, line.source
         row = self.lines.add(
             process.name,
             line.name,
-            Live(f"{here(6)}*{here(7)}*{here(8)}", amount) if line.usage else amount,
-            unit,
+            self.amount(process, line),
+            line.quantity[1],
             *([conversion.amount, conversion.unit] if conversion else [None] * 2),
             *(line.usage.model_dump().values() if line.usage else [None] * 3),
             line.recycling.rate if line.recycling else None,
@@ -140,6 +159,10 @@ class _Writer:
             line.retained,
             quality_text(line.quality),
             _("Excluded: %(reason)s") % {"reason": line.excluded} if line.excluded else line.note,
+            line.material,
+            line.specification,
+            line.assembly,
+            *([source.file, source.sheet, source.cells, source.working] if source else []),
         )
         if result := self.result.lines.get(line.id) or self.result.benefit_lines.get(line.id):
             mix = self.share_formulas(line.name, [(entry.name, entry.share) for entry in line.mix])

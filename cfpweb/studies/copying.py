@@ -67,9 +67,9 @@ def carried_over(original: Study, product: Product, scope: Document, due: str | 
         sheet.default_quality["year"] = study.period_end.year
         sheet.save()
         lines = study.lines.filter(process__sheet=sheet)
-        lines.update(previous=None)
+        lines.update(previous=None, months={}, source=None)
         if not sheet.table.estimated:
-            lines.update(amount=None, quality={}, note="", filled=False, months={}, source=None)
+            lines.update(amount=None, quality={}, note="", filled=False)
             for process in sheet.processes.all():
                 process.output.pop("amount", None)
                 if process.allocation:

@@ -1,5 +1,6 @@
 """A study in the database. Columns are named as the study file's keys, and nested parts are kept as its JSON."""
 
+from datetime import date
 from functools import cached_property
 from typing import Self
 
@@ -10,6 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from cfpweb.accounts.models import Enterprise, Role, User
 from cfpweb.engine import rules
+from cfpweb.engine.limits import MAX_MONTHS
+from cfpweb.engine.months import period_months
 from cfpweb.engine.numbers import plain
 from cfpweb.engine.vocabulary import FLOW_KEYS, flow_name
 
@@ -165,6 +168,14 @@ class Sheet(models.Model):
     def table(self) -> rules.Table:
         return self.study.product_rule.tables_by_key[self.key]
 
+    @property
+    def months(self) -> list[str]:
+        """Those that its rows are expected to cover."""
+        start, end = self.study.period_start, self.study.period_end
+        if self.period:
+            start, end = date.fromisoformat(self.period["start"]), date.fromisoformat(self.period["end"])
+        return period_months(start, end)[-MAX_MONTHS:]
+
 
 class UnitProcess(models.Model):
     class Use(models.TextChoices):
@@ -258,6 +269,11 @@ class Line(models.Model):
     def awaits_amount(self) -> bool:
         """It was copied from another period or product."""
         return self.amount is None and not self.usage
+
+    @property
+    def particulars(self) -> str:
+        """What tells it from other rows of its name."""
+        return " · ".join(filter(None, [self.material, self.specification]))
 
     @property
     def flow(self) -> str:

@@ -14,6 +14,7 @@ from cfpweb.language import local
 from cfpweb.reports.cells import cell
 from cfpweb.reports.content import measure, quality_text
 from cfpweb.studies.models import Line, Sheet
+from cfpweb.studies.monthly import MonthChart
 from cfpweb.studies.slots import parsed_line
 
 
@@ -21,7 +22,7 @@ class SavedRows:
     """What the rows share is looked up once. With `key`, only for that row."""
 
     def __init__(self, sheet: Sheet, key: str | None = None) -> None:
-        self.study, self.table = sheet.study, sheet.table
+        self.study, self.table, self.months = sheet.study, sheet.table, sheet.months
         self.only = {} if key is None else {"line": key}
         self.titles = cache(lambda flow: {str(k): local(t) for k, t in section_of(self.table, flow).columns.items()})
         self.urls = {name: reverse(name, args=[self.study.pk, 0]) for name in ("edit_row", "trace")}
@@ -50,6 +51,7 @@ class SavedRows:
         km = "" if "distance" in columns else cell(parsed, "distance", self.study.product_rule)
         outside = (line.stage or line.process.stage) not in stages and line.process.stage in stages
         tags = [
+            _("Part of: %(name)s") % {"name": line.assembly} if line.assembly else "",
             _("From: %(name)s") % {"name": line.supplier.name} if line.supplier else "",
             f"1 {parsed.quantity[1]} = {measure(**line.conversion)}" if line.conversion else "",
             "{power_kw:g} kW × {hours_per_year:g} h/a × {years:g} a".format(**line.usage) if line.usage else "",
@@ -64,11 +66,15 @@ class SavedRows:
         ]
         return list(filter(None, tags))
 
+    def chart(self, line: Line) -> MonthChart | None:
+        return MonthChart(line.months, self.months) if line.months else None
+
     def html(self, line: Line, *, fresh: bool = False) -> SafeString:
         parsed = parsed_line(line)
         edit, trace = (url.replace("/0/", f"/{line.pk}/") for url in self.urls.values())
+        under = {"name": f"<small>{escape(line.particulars)}</small>"} if line.particulars else {}
         cells = "".join(
-            f'<div class="cell c-{key}" data-title="{escape(title)}">{escape(text)}</div>'
+            f'<div class="cell c-{key}" data-title="{escape(title)}">{escape(text)}{under.get(key, "")}</div>'
             for key, title, text in self.cells(line, parsed)
         )
         buttons = f'<a class="btn btn-sm btn-link" href="{trace}">{self.details}</a>'
@@ -81,7 +87,12 @@ class SavedRows:
             f'<a class="asked" href="{trace}">{self.question}: {escape(text)}</a>' for text in self.questions[line.key]
         )
         proven = [f"{self.proof} × {count}"] if (count := self.evidence[line.key]) else []
-        if tags := "".join(f"<span>{escape(tag)}</span>" for tag in proven + self.tags(line, parsed)):
+        tags = ""
+        if chart := self.chart(line):
+            tags += f'<a href="{trace}#months">{chart.tiny()}</a>'
+            tags += "".join(f'<span class="remark">{escape(remark)}</span>' for remark in chart.remarks)
+        tags += "".join(f"<span>{escape(tag)}</span>" for tag in proven + self.tags(line, parsed))
+        if tags:
             below += f'<div class="tags">{tags}</div>'
         classes = "saved-row" + " excluded" * bool(line.excluded) + " fresh" * fresh
         return mark_safe(

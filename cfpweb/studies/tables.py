@@ -49,15 +49,19 @@ def open_row(
     position: int | None,
     others: list[UnitProcess],
     data: QueryDict | None = None,
+    *,
+    by_month: bool = False,
 ) -> OpenRow:
     """A blank row, or the suggested one at this position."""
     suggestion = None if position is None else section.rows[position]
-    form = RowForm(data, new_line(process, section, suggestion, others), section, others, suggestion)
+    form = RowForm(data, new_line(process, section, suggestion, others), section, others, suggestion, by_month=by_month)
     return OpenRow(form, add_url(process, section, position), suggestion is not None)
 
 
-def row_to_edit(line: Line, others: list[UnitProcess], data: QueryDict | None = None) -> OpenRow:
-    form = RowForm(data, line, section_of(line.process.sheet.table, line.flow), others)
+def row_to_edit(
+    line: Line, others: list[UnitProcess], data: QueryDict | None = None, *, by_month: bool = False
+) -> OpenRow:
+    form = RowForm(data, line, section_of(line.process.sheet.table, line.flow), others, by_month=by_month)
     return OpenRow(form, reverse("edit_row", args=[line.study_id, line.pk]))
 
 

@@ -41,7 +41,14 @@ _LABELS = {
     "assessment_year": say("Assessment year"), "boundary": say("System boundary"), "text": say("Text"),
     "label": say("Label"), "owner": say("Consultant in charge"), "due": say("Due date"), "verifiers": say("Verifier"),
     "question": say("Question"), "answer": say("Answer"), "consent": say("Consent"),
+    "material": say("Made of"), "specification": say("Specification"), "assembly": say("Part of"),
+    "months": say("Monthly figures"),
 } | words.BASES  # fmt: skip
+# A line's own `source`. Within a quality, that key is the data source.
+_SOURCE_LABELS = {
+    "source": say("Imported from"), "file": say("File"), "sheet": say("Worksheet"), "cells": say("Cells"),
+    "working": say("Working"),
+}  # fmt: skip
 _UNSHOWN = {"basis", "code", "subject", "library", "state", "file", "sha256"}
 _DETAILS = {flow.partition(":")[2]: text for flow, text in words.FLOWS.items()}
 _VALUES: dict[str, dict[str, Text]] = {
@@ -63,7 +70,8 @@ _VALUES: dict[str, dict[str, Text]] = {
 def _flatten(part: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
     if isinstance(part, dict):
         for key, value in part.items():
-            yield from () if key in _UNSHOWN else _flatten(value, (*path, key))
+            if key not in _UNSHOWN or (*path, key) == ("source", "file"):
+                yield from _flatten(value, (*path, key))
     elif isinstance(part, list) and any(isinstance(item, dict) for item in part):
         for n, item in enumerate(part, 1):
             yield from _flatten(item, (*path, str(n)))
@@ -109,7 +117,8 @@ class Wording:
     def label(self, path: tuple[str, ...], group: str = "") -> str:
         if about := FIELDS.get(f"{group}.{path[0]}"):
             return local(about.label)
-        return " · ".join(dict.fromkeys(local(_LABELS.get(key, key)) for key in path))
+        labels = _SOURCE_LABELS if path[0] == "source" else _LABELS
+        return " · ".join(dict.fromkeys(local(labels.get(key, key)) for key in path))
 
     def value(self, path: tuple[str, ...], value: Any) -> str:
         if isinstance(value, list):

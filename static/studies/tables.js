@@ -9,7 +9,8 @@ const firstToFill = (row) =>
 document.addEventListener("focusout", ({ target, relatedTarget }) => {
   const form = target.closest?.("form[data-autosave][data-dirty]");
   if (!form || form.contains(relatedTarget) || form.matches(":active, .htmx-request") || !document.hasFocus()) return;
-  if (form.dataset.autosave === "row" && !form.elements.amount.value && !form.elements["usage.power_kw"]?.value) return;
+  const figures = form.querySelectorAll('[name=amount], [name="usage.power_kw"], .month-boxes input');
+  if (form.dataset.autosave === "row" && ![...figures].some((field) => field.value)) return;
   form.dataset.left = "";
   htmx.trigger(form, "submit");
 });
@@ -25,7 +26,7 @@ document.addEventListener("htmx:configRequest", ({ detail }) => {
 
 // After a swap, the cursor goes where typing continues, unless the user has already moved on.
 document.addEventListener("htmx:beforeSwap", ({ detail: { target, requestConfig } }) => {
-  if (!target.closest(".rows")) return;
+  if (!target.closest(".rows") || target.matches(".by-month")) return;
   const wasHere = target.contains(document.activeElement) || requestConfig.verb === "get";
   const above = target.previousElementSibling;
   setTimeout(() => {
@@ -48,6 +49,23 @@ document.addEventListener("click", ({ target }) => {
   if (!target.closest("button, a") && getSelection().isCollapsed) {
     target.closest(".saved-row")?.querySelector("[data-edit]")?.click();
   }
+});
+
+document.addEventListener("htmx:afterSwap", ({ target }) => {
+  if (!target.matches(".by-month")) return;
+  target.querySelector("input").focus();
+  target.closest("form").querySelector("[data-by-month]").hidden = true;
+});
+
+// The amount follows its months. What only the server can read, such as 1.2万, leaves it blank for the server to add up.
+document.addEventListener("input", ({ target }) => {
+  const boxes = target.closest(".month-boxes")?.querySelectorAll("input");
+  if (!boxes) return;
+  const { amount } = target.form.elements;
+  const typed = [...boxes].map((box) => box.value.trim()).filter(Boolean);
+  const sum = typed.reduce((total, text) => total + Number(text), 0);
+  if (!typed.length) amount.value = amount.defaultValue;
+  else amount.value = Number.isFinite(sum) ? Number(sum.toPrecision(14)) : "";
 });
 
 document.addEventListener("keydown", ({ key, target, isComposing }) => {

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.factors.test_library import OWN, SUPPLIER, add, use
-from tests.samples import SITE, line, process, study
+from tests.samples import SITE, factor, line, process, study
 from tests.visitor import result_of, text, tree
 
 
@@ -70,3 +70,18 @@ def test_an_earlier_choice_leads_unless_a_verified_supplier_has_one(screen, cons
     assert "chose it for this name before" in text(page)
     entry = add(consultant, OWN | SUPPLIER | {"verified": "on", "studies": page.context["study"].pk})
     assert suggested(consultant.get(page.wsgi_request.path))[:2] == [entry.key, "tw-glycerol"]
+
+
+def test_a_part_s_material_is_tried_but_never_ticked(screen):
+    page = screen(line("壶身", material="不锈钢", factor=None))
+    assert suggested(page)[0] == suggested(screen(line("不锈钢", factor=None)))[0]
+    assert ticked(page) == []
+    assert "Its material matches" in text(page)
+    assert "Its material matches" not in text(screen(line("不锈钢", material="聚丙烯", factor=None)))
+
+
+def test_an_earlier_choice_holds_only_for_the_same_material(screen, stored):
+    earlier = line("壶身", material="不锈钢", factor="steel")
+    stored(study(process("p", earlier), factors={"steel": factor(3, library="cpcd-stainless-austenitic")}))
+    assert ticked(screen(line("壶身", material="不锈钢", factor=None))) == ["cpcd-stainless-austenitic"]
+    assert ticked(screen(line("壶身", material="玻璃", factor=None))) == []

@@ -50,6 +50,7 @@ def test_every_key_of_the_file_has_a_field(stored, consultant):
     keys = {field.alias or name for model in models for name, field in model.model_fields.items()}
     assert keys - fields == {
         *("format", "id", "library", "code", "subject"),  # Set by the site.
+        *("file", "sheet", "working", "sha256"),  # Set by an import, as are the cells.
         *("kind", "role", "medium", "treatment"),  # The one choice called flow.
         *("rule", "model", "factor", "text", "justifications", "interpretation"),  # On pages of their own.
         *("lines", "processes", "factors", "tables", *GROUPS),  # Only containers.

@@ -31,6 +31,10 @@ _WIDTHS = {
 }
 
 
+def _full_name(line: Line) -> str:
+    return f"{line.name}\n{line.particulars}" if line.particulars else line.name
+
+
 def _process_tables(content: Content, table: rules.Table, process: Process) -> Iterator[Block]:
     output = process.output
     basis = _("Amounts are per functional unit.")
@@ -52,7 +56,8 @@ def _section_table(content: Content, section: rules.Section, lines: list[Line]) 
         titles["quality"] = _("Source, type and year")
     rows = [Row([cell(line, key, content.rule) for key in titles]) for line in lines]
     for row, line in zip(rows, lines, strict=True):
-        row.cells[list(titles).index("name")] += "\n" + _("Excluded") if line.excluded else ""
+        name = _full_name(line)
+        row.cells[list(titles).index("name")] = f"{name}\n{_('Excluded')}" if line.excluded else name
     columns = [Column(title, _WIDTHS.get(key, 1.3), key in ("amount", "distance")) for key, title in titles.items()]
     return Table(columns, rows, heading=heading)
 
@@ -134,7 +139,7 @@ def _line_row(content: Content, key: str) -> Row:
     if line.kind == "benefit":
         steps.append(_("A benefit: not part of the total."))
     scores = f"{score(result.own_quality)} / {score(result.quality)}"
-    cells = [f"{line.name}\n{content.amount(line)}", "\n".join(steps), significant(result.footprint), scores]
+    cells = [f"{_full_name(line)}\n{content.amount(line)}", "\n".join(steps), significant(result.footprint), scores]
     elsewhere = result.stage != content.owners[key].stage
     return Row(cells, colour=content.colour(result.stage) * elsewhere, link=("line", key))
 

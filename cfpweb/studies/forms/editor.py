@@ -13,7 +13,7 @@ from cfpweb.language import choices
 from cfpweb.studies.documents import Document
 from cfpweb.studies.dotted import dig
 from cfpweb.studies.forms.base import Panel, grid
-from cfpweb.studies.forms.line import LineForm, conversion_fields
+from cfpweb.studies.forms.line import MONTHS_HINT, LineForm, conversion_fields
 from cfpweb.studies.models import Line
 from cfpweb.web.fields import NumberField, PercentField, TextField, UnitField, helper, select, tick
 
@@ -32,12 +32,15 @@ class EditorForm(LineForm):
             Panel(
                 _("What and how much"),
                 grid(plain("name"), self.flow_field(_("Kind")), plain("amount"), plain("unit")),
+                grid(plain("material"), plain("specification"), plain("assembly")),
                 grid(*conversion_fields(self), self.supplier_field(self.processes.values())),
                 self.usage_fields(),
                 grid(plain("gas"), plain("origin"), kinds=KINDS_OF_KEY["gas"]),
                 grid(plain("carbon_fraction"), plain("retained"), kinds=["benefit"]),
                 grid(plain("place"), plain("group"), *([plain("category")] if self.rule.categories else [])),
+                hint=self.amount_caution,
             ),
+            *self.month_panels(),
             Panel(
                 _("Where the figure comes from"),
                 grid(*self.quality_fields()),
@@ -62,6 +65,12 @@ class EditorForm(LineForm):
             hint = _("The consultant then chooses the factor of the material that it replaces.")
             layout.append(Panel(_("Recycling credit"), grid(*rate), hint=hint, kinds="waste"))
         self.helper = helper(*layout, *(self.consultant_panels() if consultant else []))
+
+    def month_panels(self) -> list[Panel]:
+        """A year's bills must not be added up where amounts are for one functional unit."""
+        if not (self.line.process.totals or self.line.months):
+            return []
+        return [Panel(_("Monthly figures"), self.month_fields(), hint=str(MONTHS_HINT), closed=not self.line.months)]
 
     def consultant_panels(self) -> list[Any]:
         places = [(pk, f"{each.sheet.key} {each.name}") for pk, each in self.processes.items()]

@@ -12,7 +12,7 @@ from cfpweb.engine import vocabulary as words
 from cfpweb.engine.checks import KINDS_OF_KEY, Problem
 from cfpweb.engine.units import ratio
 from cfpweb.language import choices, local
-from cfpweb.studies import checking, rows
+from cfpweb.studies import amounts, checking, rows
 from cfpweb.studies.documents import Document, fill_line, line_document
 from cfpweb.studies.forms.base import DocumentForm, grid
 from cfpweb.studies.models import Line, UnitProcess
@@ -20,6 +20,7 @@ from cfpweb.web.fields import AmountField, NumberField, PercentField, TextField,
 
 UNSTATED = "unstated"
 
+MONTHS_HINT = gettext_lazy("In the row's unit. The amount is their sum. Enter 0 for a month in which none was used.")
 ORIGIN_HINT = gettext_lazy("Fossil: from coal, oil or gas. Biogenic: from plants or animals.")
 
 
@@ -51,6 +52,9 @@ class LineForm(DocumentForm):
             "amount": lambda: AmountField(label or _("Amount")),
             "unit": lambda: UnitField(label or _("Unit")),
             "place": lambda: TextField(label or _("Place of origin")),
+            "material": lambda: TextField(_("Made of")),
+            "specification": lambda: TextField(_("Specification")),
+            "assembly": lambda: TextField(_("Part of")),
             "gas": lambda: TextField(label or _("Greenhouse gas"), options="gases"),
             "origin": lambda: select(_("Carbon origin"), choices(words.ORIGINS, _("Default")), help_text=ORIGIN_HINT),
             "category": lambda: select(
@@ -93,6 +97,21 @@ class LineForm(DocumentForm):
         )
         return grid(*names, kinds=["energy"])
 
+    def month_fields(self) -> Div:
+        months = sorted({*self.line.process.sheet.months, *self.line.months})
+        return Div(*(self.add(f"months.{month}", NumberField(month)) for month in months), css_class="month-boxes")
+
+    @property
+    def amount_caution(self) -> str:
+        """What would be lost by typing another amount."""
+        if self.line.months and self.line.source:
+            return _("Another amount replaces the monthly figures and the link to the file. The history keeps them.")
+        if self.line.months:
+            return _("Another amount replaces the monthly figures. The history keeps them.")
+        if self.line.source:
+            return _("Another amount or unit ends the link to the imported file. The history keeps it.")
+        return ""
+
     def merge(self) -> Document:
         document, flow = super().merge(), self.cleaned_data["flow"]
         if "gas" in self.columns and "gas" in document and flow.partition(":")[0] not in KINDS_OF_KEY["gas"]:
@@ -101,6 +120,8 @@ class LineForm(DocumentForm):
         unit = getattr(self.fields["amount"], "unit", "")
         if unit and ratio(unit, document.setdefault("unit", unit)) != 1:
             self.add_error("unit", _("The amount has another unit. Keep only one."))
+        for field, cause in amounts.reconcile(document, self.original):
+            self.add_error(field, local(cause))
         if "usage" in document and "amount" not in document:
             document.pop("unit", None)
         if document.get("from") and document["from"] != self.original.get("from"):

@@ -15,12 +15,14 @@ from cfpweb.language import choices, local
 from cfpweb.studies import rows
 from cfpweb.studies.documents import Document
 from cfpweb.studies.forms.base import grid
-from cfpweb.studies.forms.line import LineForm, conversion_fields
+from cfpweb.studies.forms.line import MONTHS_HINT, LineForm, conversion_fields
 from cfpweb.studies.models import Line, UnitProcess
 from cfpweb.web.fields import NumberField, helper, select
 
 
 class RowForm(LineForm):
+    months_hint = MONTHS_HINT
+
     def __init__(
         self,
         data: QueryDict | None,
@@ -28,6 +30,8 @@ class RowForm(LineForm):
         section: Section,
         processes: Iterable[UnitProcess],
         suggestion: SuggestedRow | None = None,
+        *,
+        by_month: bool = False,
     ) -> None:
         flows = rows.section_flows(line.process, section)
         super().__init__(data, line, flows, auto_id=f"row-{token_hex(4)}-%s")
@@ -45,6 +49,11 @@ class RowForm(LineForm):
         self.cells = helper(*cells)
         self.more = helper(*self.more_fields(processes))
         self.cells.field_template = self.more.field_template = "studies/row_field.html"
+        # A table may have hundreds of open rows, so a row gets its month boxes only when it needs them.
+        self.months = None
+        if by_month or line.months or any(name.startswith("months.") for name in self.data):
+            self.months = helper(self.month_fields())
+            self.months.field_template = self.cells.field_template
 
     def column(self, key: str, label: str = "") -> str:
         if key == "flow":
@@ -60,7 +69,7 @@ class RowForm(LineForm):
             wanted = not kinds or self.kinds.intersection(kinds)
             return grid(*(self.column(key) for key in keys if wanted and key not in self.columns), kinds=kinds)
 
-        layout = [grid(*self.quality_fields())]
+        layout = [others("material", "specification"), grid(*self.quality_fields())]
         supplier = [self.supplier_field(processes)] if self.kinds & {"material", "energy"} else []
         layout.append(grid(*conversion_fields(self), *supplier))
         if "energy" in self.kinds:
@@ -72,7 +81,8 @@ class RowForm(LineForm):
 
     @property
     def more_has_errors(self) -> bool:
-        return any(name not in self.columns for name in self.errors if name != "__all__")
+        outside = ("__all__", "months.")
+        return any(name not in self.columns for name in self.errors if not name.startswith(outside))
 
     def merge(self) -> Document:
         self.cleaned_data.setdefault("flow", self.flows[0])

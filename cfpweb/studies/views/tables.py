@@ -75,7 +75,7 @@ def add_row(request: Request, study_id: int, process_id: int) -> HttpResponse:
     if section is None or (position is not None and position >= len(section.rows)):
         raise Http404
     others = tables.study_processes(process.study)
-    row = tables.open_row(process, section, position, others, posted(request))
+    row = tables.open_row(process, section, position, others, posted(request), by_month="by_month" in request.GET)
     if row.form.is_valid():
         services.save_part(line := row.form.filled_line())
         # Someone typing row after row gets the next blank one.
@@ -90,7 +90,9 @@ def row(request: Request, study_id: int, line_id: int) -> HttpResponse:
 
 def edit_row(request: Request, study_id: int, line_id: int) -> HttpResponse:
     line = get_line(request, study_id, line_id, "enter")
-    opened = tables.row_to_edit(line, tables.study_processes(line.study), posted(request))
+    opened = tables.row_to_edit(
+        line, tables.study_processes(line.study), posted(request), by_month="by_month" in request.GET
+    )
     if opened.form.is_valid():
         services.save_part(opened.form.filled_line())
         return edited(_saved(request, line))
