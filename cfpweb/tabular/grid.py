@@ -32,6 +32,11 @@ class Grid:
     merged: dict[Place, Place] = field(default_factory=dict)  # Each covered cell, and the one with the value.
     hidden: bool = False
     delimiter: str = ""
+    hidden_rows: set[int] = field(default_factory=set)  # Also those filtered out, collapsed or of no height.
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: set[Place] = field(default_factory=set)  # Filled cells that are struck through as a whole.
+    indents: dict[Place, int] = field(default_factory=dict)  # Of text: steps of alignment plus leading spaces.
+    formatted: dict[Place, str] = field(default_factory=dict)  # Where the format says more: 3.5吨, 85%, 2025-03.
 
     def cell(self, row: int, column: int) -> Cell:
         return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else None
@@ -41,7 +46,8 @@ class Grid:
         return self.cell(*self.merged.get((row, column), (row, column)))
 
     def address(self, row: int, column: int) -> str:
-        return f"{self.name}!" * bool(self.name) + f"{get_column_letter(column + 1)}{row + 1}"
+        address = f"{get_column_letter(column + 1)}{row + 1}"
+        return f"{self.name}!{address}" if self.name else address
 
     def merge(self, top: int, bottom: int, left: int, right: int) -> None:
         """Bottom and right are exclusive."""

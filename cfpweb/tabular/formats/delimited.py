@@ -1,0 +1,54 @@
+"""CSV, and what is pasted from a spreadsheet."""
+
+import csv
+import io
+import re
+
+from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.text import say
+from cfpweb.tabular.formats.sheet import Book, Sheet
+from cfpweb.tabular.grid import Grid, check_size
+
+_FORMULA_GUARD = re.compile(r"^( *)'(?=[=+@-])")  # This apostrophe only keeps the text from being a formula.
+
+
+def read_delimited(text: str) -> list[Grid]:
+    check_size(text.count("\n"), 0)
+    delimiter = stated[1] if (stated := re.match(r'"?sep=(.)', text)) else _delimiter(text)
+    rows = _split(text, delimiter)
+    spaced = delimiter != "\t" and all(value.startswith(" ") for row in rows for value in row[1:] if value)
+    sheet = Sheet(Book())
+    for r, row in enumerate(rows):
+        for c, value in enumerate(row):
+            if spaced and c > 0:  # That space belongs to the delimiter, and is no indent.
+                value = value[1:]
+            if "'" in value:
+                value = _FORMULA_GUARD.sub(r"\1", value)
+            sheet.put(r, c, value)
+    grid = sheet.finish("")
+    grid.delimiter = delimiter
+    return [grid]
+
+
+def _delimiter(text: str) -> str:
+    """The one that splits most lines. A comma comes last, since it also stands inside numbers."""
+    lines = re.sub(r'"[^"]*"', "", text[:100_000]).splitlines()
+    counts = {mark: sum(mark in line for line in lines) for mark in "\t;,"}
+    return max(counts, key=lambda mark: counts[mark])
+
+
+def _split(text: str, delimiter: str) -> list[list[str]]:
+    # Spaces before an opening quote move inside it. The csv module would drop them, or else miss the quote.
+    if ' "' in text and delimiter != " ":
+        quoted_cell = rf'(?<![^{re.escape(delimiter)}\r\n])( *+)"((?:[^"]++|"")*+"?)'
+        text = re.sub(quoted_cell, r'"\1\2', text)
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
+    rows = []
+    try:
+        for row in reader:
+            rows.append(row)
+            check_size(len(rows), 0)
+    except csv.Error as error:
+        cause = say("Line %(line)s has a quotation mark that is not closed, or an overlong cell.", line=reader.line_num)
+        raise InvalidValueError(cause) from error
+    return rows

@@ -1,0 +1,58 @@
+"""XML from strangers: streamed, with no DTD loaded and no entity resolved."""
+
+import io
+import re
+from collections.abc import Iterator
+from typing import IO, Any
+
+from lxml import etree
+
+from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.text import say
+from cfpweb.tabular.formats.charsets import declared_charset, decode
+
+Element = Any  # lxml has no type annotations.
+
+NO_SPREADSHEET = say("This file is XML, but not a spreadsheet. Export the table as xlsx or CSV.")
+
+
+def as_utf8(raw: bytes) -> IO[bytes]:
+    """libxml2 would refuse a wrong declaration of the encoding, and a blank line before it."""
+    text = decode(raw, declared_charset(raw)).lstrip()
+    return io.BytesIO(re.sub(r"\A<\?xml\s[^>]*>", "", text).encode())
+
+
+def elements(source: IO[bytes], *tags: str) -> Iterator[Element]:
+    """Each element with one of these tags, once it has ended. It is emptied when the next is asked for."""
+    parser = etree.iterparse(
+        source, tag=tags, resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True
+    )
+    for n, (_event, element) in enumerate(parser):
+        # No spreadsheet has a DTD, and the entities left unresolved would be silent gaps in its cells.
+        if n == 0 and element.getroottree().docinfo.doctype:
+            raise InvalidValueError(NO_SPREADSHEET)
+        yield element
+        element.clear(keep_tail=True)
+        earlier = element.getprevious()
+        if earlier is not None and earlier.tag == element.tag:
+            element.getparent().remove(earlier)
+
+
+def local_name(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def attributes(element: Element | None) -> dict[str, str]:
+    """By their names without a namespace, which hand-made exports often leave out."""
+    if element is None:
+        return {}
+    return {name.rpartition("}")[2]: value for name, value in element.items()}
+
+
+def is_on(flag: str | None) -> bool:
+    return flag in ("1", "true")
+
+
+def is_zero(size: str | None) -> bool:
+    """Of a height or a width, with or without its unit."""
+    return size is not None and re.fullmatch(r"0+(\.0*)?[a-z]*", size) is not None

@@ -1,0 +1,159 @@
+"""Fills grids cell by cell, so that every format has the same rules and the same limits."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import NamedTuple
+
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+from cfpweb.engine.text import say
+from cfpweb.tabular.formats.number_formats import GENERAL, NumberFormat
+from cfpweb.tabular.grid import MAX_COLUMNS, MAX_ROWS, Broken, Cell, Grid, check_size
+
+UNSAVED = Broken(say("The formula has no saved value. Open the file in Excel or WPS, and save it again."))
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\x1a]")
+_SPACES = " \xa0\u3000\u2002\u2003"
+_COPIES_PER_ROW = 20
+
+
+class Style(NamedTuple):
+    format: NumberFormat = GENERAL
+    struck: bool = False
+    indent: int = 0
+
+
+class Run(NamedTuple):
+    """A stretch of a cell's text in one font."""
+
+    text: str
+    struck: bool | None = None  # None where the cell's own font decides.
+    raised: bool = False
+
+
+Value = Cell | list[Run]
+PLAIN = Style()
+
+
+def error_cell(text: object) -> Broken:
+    return Broken(say("The cell holds the error %(error)s.", error=text))
+
+
+@dataclass
+class Book:
+    """What the sheets of one file share."""
+
+    from_1904: bool = False
+    rows: int = 0
+    copies: int = 0
+
+    def count_copies(self, cells: int) -> None:
+        """A few bytes can merge or repeat millions of cells, so those count against the limit before they are made."""
+        self.copies += cells
+        check_size(self.copies // _COPIES_PER_ROW, 0)
+
+
+class Sheet:
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self._grid = Grid("", [])
+        self._areas: list[tuple[int, int, int, int]] = []
+        self._hidden_rows: list[range] = []
+
+    def put(self, row: int, column: int, value: Value, style: Style = PLAIN) -> None:
+        grid, struck = self._grid, style.struck
+        if isinstance(value, list):
+            cell, struck = _standing_text(value, struck)
+            self._put_text(row, column, cell, style._replace(struck=struck))
+            return
+        if isinstance(value, str):
+            self._put_text(row, column, value, style)
+            return
+        if isinstance(value, float):
+            if not math.isfinite(value):
+                value = error_cell("#NUM!")
+            elif style.format.calendar:
+                value = self._date(value, style.format)
+            elif shown := style.format.shown_number(value):
+                grid.formatted[row, column] = shown
+        if isinstance(value, date) and (shown := style.format.shown_date(value)):
+            grid.formatted[row, column] = shown
+        if value is not None:
+            self._store(row, column, value, struck)
+
+    def merge(self, row: int, column: int, height: int, width: int) -> None:
+        if height > 1 or width > 1:
+            self._areas.append((row, row + height, column, min(column + width, MAX_COLUMNS)))
+
+    def hide_rows(self, first: int, count: int = 1) -> None:
+        if first < MAX_ROWS:
+            self._hidden_rows.append(range(first, first + count))
+
+    def hide_columns(self, first: int, count: int = 1) -> None:
+        self._grid.hidden_columns.update(range(max(first, 0), min(first + count, MAX_COLUMNS)))
+
+    def finish(self, name: str, *, hidden: bool = False) -> Grid:
+        """What is merged or hidden beyond the last filled cell is left out."""
+        grid, height = self._grid, len(self._grid.rows)
+        grid.name, grid.hidden = name, hidden
+        for top, bottom, left, right in self._areas:
+            if top < min(bottom, height) and left < right:
+                self.book.count_copies((min(bottom, height) - top) * (right - left) - 1)
+                grid.merge(top, bottom, left, right)
+        for rows in self._hidden_rows:
+            grid.hidden_rows.update(range(rows.start, min(rows.stop, height)))
+        grid.hidden_columns &= set(range(max(map(len, grid.rows), default=0)))
+        self.book.rows += height
+        return grid
+
+    def _put_text(self, row: int, column: int, text: str, style: Style) -> None:
+        text = _INVISIBLE.sub("", text)
+        if stripped := text.strip():
+            self._store(row, column, stripped, style.struck)
+            if indent := style.indent + _leading_spaces(text):
+                self._grid.indents[row, column] = indent
+
+    def _store(self, row: int, column: int, cell: Cell, struck: bool) -> None:
+        if row < 0 or column < 0:
+            raise ValueError("A cell lies before the start of its sheet.")
+        check_size(self.book.rows + row + 1, column + 1)
+        rows = self._grid.rows
+        while len(rows) <= row:
+            rows.append([])
+        cells = rows[row]
+        while len(cells) <= column:
+            cells.append(None)
+        cells[column] = cell
+        if struck:
+            self._grid.struck.add((row, column))
+
+    def _date(self, serial: float, shown_as: NumberFormat) -> Cell:
+        """A time of day or a duration becomes text, so that it is never taken for an amount."""
+        epoch = MAC_EPOCH if self.book.from_1904 else WINDOWS_EPOCH
+        try:
+            moment = from_excel(serial, epoch, timedelta="elapsed" in shown_as.calendar)
+        except (OverflowError, ValueError):
+            return error_cell("#VALUE!")
+        return moment.date() if isinstance(moment, datetime) else str(moment)
+
+
+def _leading_spaces(text: str) -> int:
+    return len(text) - len(text.lstrip(_SPACES))
+
+
+def _standing_text(runs: list[Run], cell_is_struck: bool) -> tuple[str, bool]:
+    """The text less what is struck out of it; or all of it and True, if nothing would be left."""
+    whole = standing = ""
+    for run in runs:
+        text = run.text
+        if run.raised:  # A raised 3 after 10 would otherwise be read as 103.
+            text = re.sub("^[-0-9]+", lambda digits: digits[0].translate(_RAISED), text)
+        whole += text
+        if not (cell_is_struck if run.struck is None else run.struck):
+            standing += text
+    if not _INVISIBLE.sub("", standing).strip():
+        return whole, True
+    return " " * _leading_spaces(whole) + standing.lstrip(), False
