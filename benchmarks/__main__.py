@@ -3,7 +3,7 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ["calculation", "draws", "reports", "pages", "load"]
+NAMES = ["calculation", "draws", "reports", "pages", "importing", "load"]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"Unknown: {', '.join(unknown)}. There are: {', '.join(NAMES)}.")

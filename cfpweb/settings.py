@@ -160,6 +160,8 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [paths.STATIC, ("fonts", paths.CHINESE_FONT.parent)]
 WHITENOISE_USE_FINDERS = True  # So that an install needs no collectstatic.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # A line with a long mix has many.
+# As much as the server takes, so that pasted cells past their 20 MB reach the view that says so.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 64 * 2**20
 
 LOGGING = {
     "version": 1,

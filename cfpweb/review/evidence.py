@@ -17,7 +17,7 @@ from django.views.decorators.http import require_POST
 from cfpweb.accounts.models import Request, User
 from cfpweb.review.models import Evidence
 from cfpweb.studies import changes
-from cfpweb.studies.access import get_line, get_study
+from cfpweb.studies.access import get_line, get_study, require
 from cfpweb.studies.models import Study
 from cfpweb.web.http import download
 
@@ -27,14 +27,20 @@ _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 TYPES = {
     "pdf": (b"%PDF",), "ofd": (_ZIP,), "jpg": (b"\xff\xd8",), "jpeg": (b"\xff\xd8",), "png": (b"\x89PNG",),
     "xlsx": (_ZIP, _OLE), "docx": (_ZIP, _OLE), "doc": (_OLE,), "xls": (b"",), "csv": (b"",), "txt": (b"",),
+    "ods": (_ZIP,), "tsv": (b"",), "xml": (b"",),
 }  # fmt: skip
 
 
+def _is_accepted(extension: str, data: bytes) -> bool:
+    if extension in ("html", "htm"):  # A system's export of a ledger, and no other web page.
+        return b"<table" in data.replace(b"\0", b"").lower()
+    return data.startswith(TYPES.get(extension, ()))
+
+
 def _refusal(upload: UploadedFile) -> str:
-    starts = TYPES.get(Path(upload.name or "").suffix[1:].lower(), ())
     if not 0 < (upload.size or 0) <= MAX_MB * 2**20:
         return _("“%(name)s” is empty, or larger than %(size)s MB.") % {"name": upload.name, "size": MAX_MB}
-    if not upload.read(8).startswith(starts):
+    if not _is_accepted(Path(upload.name or "").suffix[1:].lower(), upload.read()):
         return _("“%(name)s” is not a file of an accepted type.") % {"name": upload.name}
     upload.seek(0)
     return ""
@@ -47,18 +53,44 @@ def _log(evidence: Evidence) -> None:
     changes.withdraw_approval(evidence.study)
 
 
-def attach(study: Study, user: User, table: str, line: str, name: str, data: bytes) -> None:
-    place = {"study": study, "table": table, "line": line, "sha256": sha256(data).hexdigest(), "removed": False}
-    if Evidence.objects.filter(**place).exists():
-        return
-    evidence = Evidence(**place, name=name[-255:], size=len(data), added_by=user)
+def _attached(study: Study, table: str, line: str, data: bytes) -> Evidence | None:
+    return study.evidence.filter(table=table, line=line, sha256=sha256(data).hexdigest(), removed=False).first()
+
+
+def _add(evidence: Evidence, data: bytes) -> None:
+    evidence.name, evidence.size, evidence.sha256 = evidence.name[-255:], len(data), sha256(data).hexdigest()
     evidence.path.parent.mkdir(exist_ok=True)
     with tempfile.NamedTemporaryFile(dir=evidence.path.parent, delete=False) as draft:
         draft.write(data)
     Path(draft.name).replace(evidence.path)  # Whole or not at all.
-    with changes.editing(study):
+    with changes.editing(evidence.study):
         evidence.save()
         _log(evidence)
+
+
+def attach(study: Study, user: User, table: str, line: str, name: str, data: bytes) -> None:
+    if evidence := _attached(study, table, line, data):
+        evidence.by_import = False
+        evidence.save(update_fields=["by_import"])
+    else:
+        _add(Evidence(study=study, table=table, line=line, name=name, added_by=user), data)
+
+
+def attach_imported(
+    study: Study, *, user: User, table: str, name: str, data: bytes, names_factors: bool
+) -> tuple[Evidence, bool]:
+    """The table's evidence with this content, and whether it is new."""
+    if evidence := _attached(study, table, "", data):
+        return evidence, False
+    evidence = Evidence(study=study, table=table, name=name, added_by=user, by_import=True, names_factors=names_factors)
+    _add(evidence, data)
+    return evidence, True
+
+
+def take_off(evidence: Evidence) -> None:
+    evidence.removed = True
+    evidence.save()
+    _log(evidence)
 
 
 def delete_with_its_files(study: Study) -> None:
@@ -74,8 +106,9 @@ def _receive(request: Request, study: Study, table: str, line: str) -> None:
     refusals = list(filter(None, map(_refusal, uploads))) if uploads else [_("Choose a file first.")]
     for refusal in refusals:
         messages.error(request, refusal)
-    for upload in [] if refusals else uploads:
-        attach(study, request.user, table, line, upload.name or "", upload.read())
+    if not refusals:
+        for upload in uploads:
+            attach(study, request.user, table, line, upload.name or "", upload.read())
 
 
 @require_POST
@@ -94,6 +127,7 @@ def add_to_line(request: Request, study_id: int, line_id: int) -> HttpResponse:
 
 def fetch(request: Request, study_id: int, evidence_id: int) -> HttpResponse:
     evidence = get_object_or_404(get_study(request, study_id, "view").evidence, pk=evidence_id)
+    require(request.user.can_review or not evidence.names_factors)
     name = Path(evidence.name)
     response = download(evidence.path.read_bytes(), "application/octet-stream", name.stem, name.suffix[1:].lower())
     response["Content-Security-Policy"] = "sandbox; default-src 'none'"
@@ -104,9 +138,8 @@ def fetch(request: Request, study_id: int, evidence_id: int) -> HttpResponse:
 def remove(request: Request, study_id: int, evidence_id: int) -> HttpResponse:
     study = get_study(request, study_id, "enter")
     evidence = get_object_or_404(study.evidence, pk=evidence_id, removed=False)
-    evidence.removed = True
-    evidence.save()
-    _log(evidence)
+    require(request.user.can_review or not evidence.names_factors)
+    take_off(evidence)
     line = study.lines.filter(key=evidence.line).first()
     return redirect(
         reverse("trace", args=[study_id, line.pk]) if line else reverse("table", args=[study_id, evidence.table])

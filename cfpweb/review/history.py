@@ -24,7 +24,7 @@ from cfpweb.studies.restoring import restore_line
 from cfpweb.studies.wording import Wording
 
 ABOUT_A_ROW = ("line", "conflict", "question", "answer", "closed", "evidence")
-_DATA = ("line", "process", "table", "evidence", "description", "conflict")
+_DATA = ("line", "process", "table", "evidence", "description", "conflict", "import", "undo")
 
 
 @dataclass
@@ -40,7 +40,7 @@ def visible(study: Study) -> QuerySet[Event]:
     events = study.events.select_related("user")
     if study.editor and study.editor.can_review:
         return events
-    own = Q(kind__in=[*ABOUT_A_ROW, "process", "table", "state", "scope"]) | Q(
+    own = Q(kind__in=[*ABOUT_A_ROW, "process", "table", "state", "scope", "import", "undo"]) | Q(
         kind="description", key__in=CLERKS_GROUPS
     )
     return events.filter(own)
@@ -60,6 +60,7 @@ def _title(event: Event, name: str) -> str:
         "publication": _("Turned the public page on") if event.key == "on" else _("Turned the public page off"),
         "kept": _("Kept a factor, having seen its newer version"),
         "offer": _("Recorded consent to a supplier factor"),
+        "import": _("Imported a file"), "undo": _("Undid the import of a file"),
         "start": steps.get(event.key), "state": steps.get(event.key),
     }  # fmt: skip
     parts = {
@@ -82,6 +83,8 @@ def entries(study: Study, events: Iterable[Event]) -> list[Entry]:
     for event in events:
         name = wording.name(event.key, event.name) if event.kind in ("factor", "kept") else event.name
         before, after = event.before, event.after
+        if event.kind == "start":  # What a copy inherits is not for reading.
+            after = {}
         if before is None or after is None:  # The title names what was added or deleted.
             before, after = (_unnamed(each) if event.kind in ("line", "factor") else each for each in (before, after))
         changes = wording.changes(before, after, event.key * (event.kind == "description"), factors=sees_factors)

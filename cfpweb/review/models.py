@@ -42,6 +42,8 @@ class Evidence(models.Model):
     added_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     added_at = models.DateTimeField(default=timezone.now)
     removed = models.BooleanField(default=False)  # The file stays for the history.
+    by_import = models.BooleanField(default=False)  # Nobody has attached it by hand, so it goes with its import.
+    names_factors = models.BooleanField(default=False)  # A consultant's workbook, which no clerk may open.
 
     class Meta:
         ordering = ["pk"]

@@ -23,14 +23,22 @@ SKIP = "-"
 
 class Places:
     def __init__(
-        self, study: Study, reading: Reading, choices: Mapping[str, str], table: str, ours: bool, structure: Document
+        self,
+        study: Study,
+        reading: Reading,
+        choices: Mapping[str, str],
+        table: str,
+        recognised: set[str],
+        structure: Document,
     ) -> None:
-        self.study, self.choices, self.ours = study, choices, ours
+        """`recognised` has the ids in the file that stand for this study's processes of the same key."""
+        self.study, self.choices = study, choices
         self.sheets = {sheet.key: sheet for sheet in study.sheets.all()}
         by_pk = {sheet.pk: sheet for sheet in self.sheets.values()}
         self.processes = list(study.processes.all())
         for process in self.processes:
             process.sheet = by_pk[process.sheet_id]
+        self.recognised = {process.key: process for process in self.processes if process.key in recognised}
         parts: list[changes.Part] = [*self.sheets.values(), *self.processes]
         self.before = {id(part): changes.picture(part) for part in parts}
         self.keys = services.used_keys(study, "process")
@@ -51,6 +59,8 @@ class Places:
 
     def adopt(self, source: Document, structure: Document) -> UnitProcess:
         """A process of another study's workbook, with its demand and allocation."""
+        if source["id"] in self.recognised:
+            return self.recognised[source["id"]]
         sheet = self.sheets[source.get("table") or next(iter(self.sheets))]
         known = (p for p in self.processes if p.pk and not p.preset and (p.sheet, p.name) == (sheet, source["name"]))
         if process := next((p for p in known if p.key == source["id"] or source["id"] in self.keys), None):
@@ -85,11 +95,7 @@ class Places:
         chosen, name = self.choices.get(f"{block.key}.process", ""), block.labels.get("process")
         if chosen == SKIP:
             return None
-        known = (
-            by_key.get(chosen)
-            or self.by_source.get(block.process_id)
-            or (by_key.get(block.process_id) if self.ours else None)
-        )
+        known = by_key.get(chosen) or self.by_source.get(block.process_id) or self.recognised.get(block.process_id)
         if known:
             return known
         sheet = self.sheet_for(block, table)
@@ -150,7 +156,9 @@ class Places:
         )
 
     def settle(self, in_the_file: set[str]) -> Iterator[Remark]:
-        staying = set(self.study.lines.exclude(key__in=in_the_file).values_list("process__key", flat=True))
+        staying = {
+            process for key, process in self.study.lines.values_list("key", "process__key") if key not in in_the_file
+        }
         for process in self.reached:
             blocks = [block for block in self.blocks if self.targets[block.key] is process]
             yield from self.settle_basis(process, blocks, process.key in staying)
@@ -167,7 +175,3 @@ class Places:
     def changed(self) -> list[changes.Part]:
         parts: list[changes.Part] = [*self.sheets.values(), *self.processes]
         return [part for part in parts if self.before.get(id(part)) != changes.picture(part)]
-
-    def save(self) -> None:
-        for part in self.changed:
-            services.save_part(part)

@@ -1,25 +1,28 @@
-"""What importing a file would do. Nothing is saved until `apply`."""
+"""What importing a file would do. Nothing is saved here, and no lock is held."""
 
+import json
 from collections import defaultdict
-from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
 
-from cfpweb import engine
 from cfpweb.engine import checks, rules, schema
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.layout import section_of
 from cfpweb.engine.text import say
 from cfpweb.engine.vocabulary import FLOWS
 from cfpweb.sheets import kinds
+from cfpweb.sheets.files import SourceFile
 from cfpweb.sheets.filling import Filler
+from cfpweb.sheets.origin import read_origin
 from cfpweb.sheets.places import Places
-from cfpweb.sheets.writing import HIDDEN_SHEET, origin_mark
+from cfpweb.sheets.recognising import Recognised
 from cfpweb.studies import changes, checking, rows, services
+from cfpweb.studies.bulk import Change
 from cfpweb.studies.documents import Document, line_document
 from cfpweb.studies.importing import line_from
 from cfpweb.studies.models import Line, Study, StudyFactor, UnitProcess
-from cfpweb.tabular.grid import as_text
 from cfpweb.tabular.headers import folded
 from cfpweb.tabular.reading import Reading, Remark, Row
 
@@ -34,41 +37,24 @@ class Step:
     after: Document
 
 
-@dataclass
-class _Origin:
-    """What one of our own workbooks says of itself."""
-
-    is_ours: bool = False  # This very study's.
-    structure: Document = field(default_factory=dict)
-
-
-def _origin(study: Study, reading: Reading) -> _Origin:
-    cells = [as_text(row[0]) for grid in reading.grids if grid.name == HIDDEN_SHEET for row in grid.rows if row]
-    origin = _Origin(cells[:1] == [origin_mark(study)])
-    if cells[1:] and not origin.is_ours and study.may_manage:
-        with suppress(engine.StudyError):  # The visible rows still import, and then ask for their factors.
-            source = engine.read_study("".join(cell[1:-1] for cell in cells[1:]).encode())
-            origin.structure = schema.document(source) if source.rule == study.rule else {}
-    return origin
-
-
 class Plan:
-    def __init__(self, study: Study, reading: Reading, choices: Mapping[str, str], table: str = "") -> None:
-        self.study, self.reading, self.choices = study, reading, choices
+    def __init__(
+        self, study: Study, reading: Reading, choices: Mapping[str, str], *, file: SourceFile, table: str = ""
+    ) -> None:
+        self.study, self.reading, self.choices, self.file = study, reading, choices, file
         self.problems, self.steps = list(reading.problems), list[Step]()
-        self.origin = _origin(study, reading)
-        self.places = Places(study, reading, choices, table, self.origin.is_ours, self.origin.structure)
+        origin = read_origin(study, reading.grids)
+        self.structure = origin.structure if study.may_manage else {}
+        self.recognised = Recognised(study, reading, origin)
+        self.places = Places(study, reading, choices, table, self.recognised.processes, self.structure)
         self.factors = checking.study_factors(study)
         self.new_factors: dict[str, Document] = {}
-        self.by_key = {line.key: line for line in study.lines.all()}
         self.keys = services.used_keys(study, "line")
+        self.free_keys: dict[str, Iterator[str]] = {}  # By process.
+        self.by_key: dict[str, Line] = {}
         self.by_name: dict[tuple[str, str], list[Line]] = defaultdict(list)
-        by_pk = {process.pk: process for process in self.places.processes}
-        named = {row.more.get("id") for row in reading.rows} if self.origin.is_ours else set()
-        for line in self.by_key.values():
-            line.process, line.supplier = by_pk[line.process_id], by_pk.get(line.supplier_id or 0)
-            self.by_name[line.process.key, folded(line.name)] += [] if line.key in named else [line]
-        self.sources = {line["id"]: line for p in self.origin.structure.get("processes", []) for line in p["lines"]}
+        self.load_lines()
+        self.sources = {line["id"]: line for p in self.structure.get("processes", []) for line in p["lines"]}
         if len(reading.rows) > MAX_ROWS:
             self.problems.append(
                 Remark("", say("One import takes at most %(count)s rows. Split the file.", count=MAX_ROWS))
@@ -79,9 +65,27 @@ class Plan:
         self.problems += self.places.settle({step.line.key for step in self.steps})
         self.check()
 
+    def load_lines(self) -> None:
+        by_pk = {process.pk: process for process in self.places.processes if process.pk}
+        for line in self.study.lines.all():
+            if line.process_id not in by_pk:  # Added this moment, so this plan will be refused as outdated.
+                continue
+            line.process, line.supplier = by_pk[line.process_id], by_pk.get(line.supplier_id or 0)
+            if line.key in self.recognised.lines:
+                self.by_key[line.key] = line
+            else:
+                self.by_name[line.process.key, folded(line.name)].append(line)
+
+    def give_key(self, line: Line, process: UnitProcess) -> None:
+        if not line.key or line.key in self.keys:
+            if process.key not in self.free_keys:
+                self.free_keys[process.key] = services.free_keys(process.key, self.keys)
+            line.key = next(self.free_keys[process.key])
+        self.keys.add(line.key)
+
     def existing(self, row: Row, process: UnitProcess, flow: str) -> Line | None:
         """By its id, or else the first row of this name that no earlier row of the file has taken."""
-        if self.origin.is_ours and (line := self.by_key.pop(row.more.get("id") or "", None)):
+        if line := self.by_key.get(self.recognised.line_key(row) or ""):
             return line
         same_name = self.by_name[process.key, folded(row.name)]
         line = next((each for each in same_name if not flow or each.kind == flow.partition(":")[0]), None)
@@ -90,7 +94,7 @@ class Plan:
     def from_structure(self, source: Document, process: UnitProcess) -> Line:
         line = line_from(process, source, self.places.by_source)
         for key in {key for _path, keys in schema.Line.model_validate(source).factor_uses() for key in keys}:
-            theirs = self.origin.structure["factors"][key]
+            theirs = self.structure["factors"][key]
             if key not in self.factors:
                 self.factors[key], self.new_factors[key] = schema.Factor.model_validate(theirs), theirs
             elif schema.document(self.factors[key]) != theirs:
@@ -129,12 +133,12 @@ class Plan:
             return
         fresh, line = line is None, line or self.fresh_line(process, flow, suggestion)
         if before is None:
-            line.key = line.key if line.key and line.key not in self.keys else services.free_key(process.key, self.keys)
-            self.keys.add(line.key)
+            self.give_key(line, process)
         line.process = process
         (filler := Filler(row, line)).fill(flow, fresh=fresh, suggestion=suggestion)
         self.problems += filler.problems
-        self.steps += [] if filler.problems else [Step(row, line, before, changes.picture(line))]
+        if not filler.problems:
+            self.steps.append(Step(row, line, before, changes.picture(line)))
 
     def fresh_line(self, process: UnitProcess, flow: str, suggestion: rules.SuggestedRow | None) -> Line:
         fitting = suggestion if suggestion and suggestion.flow in (None, flow) else None
@@ -148,15 +152,20 @@ class Plan:
                 (filler := Filler(step.row, step.line)).refuse(key.partition(".")[0], cause)
                 self.problems += filler.problems
 
-    @property
+    @cached_property
     def changed(self) -> list[Step]:
         return [step for step in self.steps if step.before != step.after]
 
-    def apply(self) -> None:
-        assert not self.problems
-        with changes.editing(self.study):
-            for key, data in self.new_factors.items():
-                services.save_part(StudyFactor(study=self.study, key=key, data=data))
-            self.places.save()
-            for step in self.changed:
-                services.save_part(step.line)
+    @cached_property
+    def changes(self) -> list[Change]:
+        """All that is to be saved, each part before those that refer to it."""
+        factors = [StudyFactor(study=self.study, key=key, data=data) for key, data in self.new_factors.items()]
+        parts: list[changes.Part] = [*factors, *self.places.changed]
+        others = [Change(part, self.places.before.get(id(part)), changes.picture(part)) for part in parts]
+        return others + [Change(step.line, step.before, step.after) for step in self.changed]
+
+    @property
+    def digest(self) -> str:
+        """Of what would be saved."""
+        pictures = [(change.before, change.after) for change in self.changes]
+        return sha256(json.dumps(pictures, sort_keys=True).encode()).hexdigest()[:16]

@@ -1,30 +1,37 @@
-"""Downloading the tables, and importing through a preview."""
+"""Downloading the tables, importing through a preview, and undoing an import."""
 
 import re
 from datetime import timedelta
 from typing import Any
 
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_list_or_404, get_object_or_404, redirect, render
+from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
 from cfpweb.accounts.models import Request
 from cfpweb.engine.errors import InvalidValueError
-from cfpweb.engine.findings import digest
+from cfpweb.engine.memory import collector_paused
 from cfpweb.engine.numbers import plain
+from cfpweb.engine.text import say
 from cfpweb.engine.vocabulary import FLOWS
 from cfpweb.language import choices, local
 from cfpweb.reports.content import measure
 from cfpweb.reports.formats import FORMATS
 from cfpweb.sheets import kinds
+from cfpweb.sheets.files import source_file
 from cfpweb.sheets.layout import sheet_rows
-from cfpweb.sheets.models import Upload
+from cfpweb.sheets.models import Import, Upload
 from cfpweb.sheets.plan import Plan
+from cfpweb.sheets.saving import save_import
+from cfpweb.sheets.undoing import named, undo_import
 from cfpweb.sheets.writing import write_workbook
 from cfpweb.studies import changes
-from cfpweb.studies.access import get_study
+from cfpweb.studies.access import OutdatedError, get_study, get_unlocked_study
 from cfpweb.studies.wording import Wording
 from cfpweb.tabular.grid import MAX_MB, as_text
 from cfpweb.tabular.reading import read_table
@@ -46,19 +53,33 @@ def table_csv(request: Request, study_id: int, key: str) -> HttpResponse:
     return download(write_csv(rows), "text/csv; charset=utf-8", f"{sheet.study.product} {key}", "csv")
 
 
+def _sent(request: Request) -> tuple[str, bytes]:
+    """The name and content of the file, or of the pasted cells. Raises InvalidValueError."""
+    if file := request.FILES.get("file"):
+        if (file.size or 0) > MAX_MB * 2**20:
+            raise InvalidValueError(say("The file is larger than %(size)s MB.", size=MAX_MB))
+        return (file.name or "")[-255:], file.read()
+    pasted = request.POST.get("cells", "")
+    if not pasted.strip():
+        raise InvalidValueError(say("Choose a file, or paste some cells."))
+    if len(data := pasted.encode()) > MAX_MB * 2**20:
+        raise InvalidValueError(say("The pasted cells are larger than %(size)s MB. Paste them in parts.", size=MAX_MB))
+    return _("Pasted cells"), data
+
+
 def upload(request: Request, study_id: int) -> HttpResponse:
-    study = get_study(request, study_id, "enter")
-    table, pasted, file = query(request, "table")[:200], request.POST.get("cells", ""), request.FILES.get("file")
-    if file or pasted.strip():
-        Upload.objects.filter(at__lt=timezone.now() - timedelta(days=1)).delete()
-        data = file.read(MAX_MB * 2**20 + 1) if file else pasted.encode()
-        name = (file.name or "")[-255:] if file else _("Pasted cells")
-        return redirect(
-            "preview", study_id, study.uploads.create(user=request.user, name=name, table=table, data=data).pk
-        )
+    study = get_unlocked_study(request, study_id, "enter")
     if request.method == "POST":
-        messages.error(request, _("Choose a file, or paste some cells."))
-    return render(request, "sheets/upload.html", {"study": study, "limit": MAX_MB})
+        try:
+            name, data = _sent(request)
+        except InvalidValueError as error:
+            messages.error(request, local(error.text))
+        else:
+            Upload.objects.filter(at__lt=timezone.now() - timedelta(days=1)).delete()
+            kept = study.uploads.create(user=request.user, name=name, table=query(request, "table")[:200], data=data)
+            return redirect("preview", study_id, kept.pk)
+    page = Paginator(study.imports.select_related("user").defer("lines"), 20).get_page(request.GET.get("page"))
+    return render(request, "sheets/upload.html", {"study": study, "limit": MAX_MB, "page": page})
 
 
 def _fields() -> dict[str, str]:
@@ -125,26 +146,52 @@ def _preview(plan: Plan) -> dict[str, Any]:
     }
 
 
-def preview(request: Request, study_id: int, upload_id: int) -> HttpResponse:
+def _land(request: Request, made: Import) -> HttpResponse:
+    if not made.undone:
+        messages.success(request, render_to_string("sheets/imported.html", {"made": made}, request))
+    return redirect(made)
+
+
+@collector_paused()
+def preview(request: Request, study_id: int, upload_id: int, *, may_save: bool = True) -> HttpResponse:
     """It saves only what the user has just been shown: `seen` is a digest of that."""
-    study = get_study(request, study_id, "enter")
-    kept = get_object_or_404(study.uploads, pk=upload_id, user=request.user)
+    study = get_unlocked_study(request, study_id, "enter")
+    kept = study.uploads.filter(pk=upload_id, user=request.user).first()
+    if kept is None:  # As after a double click.
+        return _land(request, get_list_or_404(study.imports.filter(upload_number=upload_id, user=request.user))[0])
     typed = {key: str(value) for key, value in request.POST.dict().items()}
     columns = {key: value for key, value in typed.items() if re.search(r"\.\d+$", key) and value in _fields()}
     context: dict[str, Any] = {"study": study, "upload": kept}
     try:
-        plan = Plan(study, read_table(bytes(kept.data), columns), typed, kept.table)
+        plan = Plan(study, read_table(bytes(kept.data), columns), typed, file=source_file(kept), table=kept.table)
     except InvalidValueError as error:
         return render(request, "sheets/preview.html", context | {"refusal": local(error.text)})
-    seen = digest(
-        ([(step.before, step.after) for step in plan.changed], [changes.picture(p) for p in plan.places.changed])
-    )
+    seen = plan.digest
     if "save" in request.POST and not plan.problems:
-        if request.POST.get("seen") == seen:
-            plan.apply()
-            kept.delete()
-            messages.success(request, _("Imported. Rows added or changed: %(count)s.") % {"count": len(plan.changed)})
-            reached = {process.sheet for process in plan.places.reached}
-            return redirect(reached.pop() if len(reached) == 1 else study)
+        if may_save and plan.changes and request.POST.get("seen") == seen:
+            try:
+                return _land(request, save_import(plan, upload=kept))
+            except OutdatedError:
+                return preview(request, study_id, upload_id, may_save=False)
+        if not study.uploads.filter(pk=upload_id).exists():  # The first click was saved while this one was planned.
+            return preview(request, study_id, upload_id, may_save=False)
         messages.error(request, _("The preview has changed. Look at it again, and then import."))
     return render(request, "sheets/preview.html", context | _preview(plan) | {"seen": seen})
+
+
+@require_POST
+def undo(request: Request, study_id: int, import_id: int) -> HttpResponse:
+    study = get_unlocked_study(request, study_id, "enter")
+    made = get_object_or_404(study.imports, pk=import_id)
+    try:
+        kept = undo_import(study, made=made)
+    except InvalidValueError as error:
+        messages.error(request, local(error.text))
+    except OutdatedError:
+        messages.error(request, _("Someone changed the study at the same moment. Try again."))
+    else:
+        messages.success(request, _("The import of “%(name)s” is undone.") % {"name": made.name})
+        if kept:
+            notice = _("Later work relies on these processes, so they keep their basis and output: %(names)s.")
+            messages.warning(request, notice % {"names": local(named(kept))})
+    return redirect("upload", study_id)

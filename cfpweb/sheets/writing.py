@@ -6,7 +6,6 @@ from contextlib import suppress
 from typing import Any
 
 import xlsxwriter
-from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from xlsxwriter.utility import xl_range_abs
 
@@ -16,10 +15,11 @@ from cfpweb.engine.descriptions import GROUPS
 from cfpweb.engine.units import USUAL_UNITS
 from cfpweb.language import local
 from cfpweb.sheets.layout import SheetRow, sheet_rows
+from cfpweb.sheets.origin import hidden_sheets
 from cfpweb.studies.documents import snapshot
 from cfpweb.studies.models import Study
 
-HIDDEN_SHEET, LISTS_SHEET = "cfpweb", "cfpweb lists"
+LISTS_SHEET = "cfpweb lists"
 _STYLES = {
     "title": {"bold": True, "font_size": 14, "font_color": "#14604F"},
     "note": {"font_color": "#566664"},
@@ -34,11 +34,6 @@ _STYLES = {
     },
     "entry": {"border": 1, "border_color": "#C3CFCC"},
 }
-
-
-def origin_mark(study: Study) -> str:
-    """Tells this study's workbooks from another's, whose row ids mean something else."""
-    return salted_hmac("cfpweb.workbook", str(study.pk), algorithm="sha256").hexdigest()[:20]
 
 
 class _Lists:
@@ -127,12 +122,10 @@ def write_workbook(study: Study, *, filled: bool) -> bytes:
         lists = _Lists(book, study)
         for table, page in zip(tables, pages, strict=True):
             _write(page, list(sheet_rows(sheets[table.key], filled=filled)), formats, lists)
-        hidden = book.add_worksheet(HIDDEN_SHEET)
-        hidden.hide()
-        text = _structure(study) if filled and study.editor and study.editor.can_review else ""
-        # Fenced, since a reader trims each cell.
-        for n, value in enumerate(
-            [origin_mark(study), *(f"|{text[at : at + 30_000]}|" for at in range(0, len(text), 30_000))]
-        ):
-            hidden.write_string(n, 0, value)
+        structure = _structure(study) if filled and study.editor and study.editor.can_review else ""
+        for name, cells in hidden_sheets(study, structure=structure, filled=filled).items():
+            hidden = book.add_worksheet(name)
+            hidden.hide()
+            for n, value in enumerate(cells):
+                hidden.write_string(n, 0, value)
     return buffer.getvalue()

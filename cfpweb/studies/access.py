@@ -11,11 +11,15 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path
 
-from cfpweb.accounts.models import Request
+from cfpweb.accounts.models import Request, User
 from cfpweb.studies.models import Line, Study, UnitProcess
 
 # To enter or manage is to write, which the study's state must allow. To oversee is a consultant's in any state.
 Action = Literal["view", "review", "enter", "manage", "oversee"]
+
+
+class OutdatedError(Exception):
+    """The study has changed since it was read."""
 
 
 def require(allowed: bool) -> None:
@@ -34,20 +38,42 @@ def in_turn(route: str, view: Callable[..., HttpResponse], name: str) -> URLPatt
     return path(route, locked, name=name)
 
 
-def get_study(request: Request, study_id: int, action: Action) -> Study:
-    studies = Study.objects.restrict(request.user).select_related("product__enterprise").defer("photo")
-    if request.method == "POST":
-        studies = studies.select_for_update(of=["self"])
-    study = get_object_or_404(studies, pk=study_id)
-    study.editor = user = request.user
+def _allows(study: Study, user: User, action: Action) -> bool:
     allowed = {
         "review": user.can_review,
         "enter": study.may_enter,
         "manage": study.may_manage,
         "oversee": user.can_manage,
     }
-    require(allowed.get(action, True))
+    return allowed.get(action, True)
+
+
+def _look_up(user: User, study_id: int, action: Action, *, lock: bool) -> Study:
+    studies = Study.objects.restrict(user).select_related("product__enterprise").defer("photo")
+    if lock:
+        studies = studies.select_for_update(of=["self"])
+    study = get_object_or_404(studies, pk=study_id)
+    study.editor = user
+    require(_allows(study, user, action))
     return study
+
+
+def get_study(request: Request, study_id: int, action: Action) -> Study:
+    return _look_up(request.user, study_id, action, lock=request.method == "POST")
+
+
+def get_unlocked_study(request: Request, study_id: int, action: Action) -> Study:
+    """For a POST with slow work to do before it writes. Its route is no transaction, and it calls `take_turn`."""
+    return _look_up(request.user, study_id, action, lock=False)
+
+
+def take_turn(study: Study, action: Action) -> None:
+    """Locks the study within a transaction, if it and its editor's rights are as they were when it was read."""
+    user = User.objects.filter(pk=study.editor.pk, is_active=True).first() if study.editor else None
+    if user is None:
+        raise PermissionDenied
+    if _look_up(user, study.pk, action, lock=True).revision != study.revision:
+        raise OutdatedError
 
 
 def get_process(request: Request, study_id: int, process_id: int, action: Action) -> UnitProcess:

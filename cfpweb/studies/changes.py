@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from hashlib import sha256
-from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
-from cfpweb.studies import completeness
+from cfpweb.studies import completeness, lineage
 from cfpweb.studies.documents import LINE_KEYS, Document, header_document
 from cfpweb.studies.dotted import is_blank
 from cfpweb.studies.models import FROZEN, Line, Sheet, State, Study, StudyFactor, UnitProcess
@@ -78,16 +77,30 @@ def log(study: Study, kind: str, key: str, name: str, before: Document | None, a
     return before != after
 
 
-def record(study: Study, *entry: Any, keeps_approval: bool = False) -> None:
-    """Logs a change to the study file, within `editing`."""
+def mark_edited(*, keeps_approval: bool = False) -> None:
+    """The study file has changed, so `editing` will raise the revision."""
     edits = _edits.get()
     assert edits is not None, "a change is recorded inside editing()"
-    if log(study, *entry):
-        edits.append(not keeps_approval)
+    edits.append(not keeps_approval)
+
+
+def record(
+    study: Study,
+    kind: str,
+    key: str,
+    name: str,
+    before: Document | None,
+    after: Document | None,
+    *,
+    keeps_approval: bool = False,
+) -> None:
+    """Logs a change to the study file, within `editing`."""
+    if log(study, kind, key, name, before, after):
+        mark_edited(keeps_approval=keeps_approval)
 
 
 def log_start(study: Study, how: str, source: Study | None = None) -> None:
-    log(study, "start", how, str(source or ""), None, {})
+    log(study, "start", how, str(source or ""), None, lineage.inheritance(source) if source else {})
     study.completeness = completeness.percentage(study)
     study.save(update_fields=["completeness"])
 

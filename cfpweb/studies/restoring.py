@@ -22,6 +22,19 @@ def _process(study: Study, key: str) -> UnitProcess:
     return process
 
 
+def fill_from_picture(line: Line, picture: Document) -> None:
+    """Sets all but its id, process and supplier."""
+    line.quality = None if picture.get("unrated") else picture.get("quality", {})
+    fill_line(line, picture)
+
+
+def _basis_has_changed(line: Line) -> bool:
+    """Since the row was deleted. Undoing an import does both at once."""
+    deletion = line.study.events.filter(kind="line", key=line.key, after__isnull=True)[0]
+    since = line.study.events.filter(kind="process", key=line.process.key, pk__gt=deletion.pk).last()
+    return bool(since and since.before and since.before.get("totals", False) != line.process.totals)
+
+
 def restore_line(study: Study, key: str) -> Line:
     """Raises InvalidValueError, and restores nothing, if the row no longer fits the study."""
     with editing(study):
@@ -30,8 +43,10 @@ def restore_line(study: Study, key: str) -> Line:
         was = _last_seen(study, "line", key)
         line = Line(study=study, key=key, process=_process(study, was["process"]))
         line.supplier = _process(study, was["from"]) if "from" in was else None
-        line.quality = None if was.get("unrated") else was.get("quality", {})
-        fill_line(line, was)
+        fill_from_picture(line, was)
+        if _basis_has_changed(line):
+            cause = say("Its process has since changed between totals and amounts per functional unit.")
+            raise InvalidValueError(say("It cannot be restored as it was: %(cause)s", cause=cause))
         for factor in {factor for _path, keys in parsed_line(line).factor_uses() for factor in keys}:
             if not study.factors.filter(key=factor).exists():
                 services.save_part(StudyFactor(study=study, key=factor, data=_last_seen(study, "factor", factor)))

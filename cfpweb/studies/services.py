@@ -1,6 +1,6 @@
 """Writes to a study. Each is one transaction, and is kept in its history."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
 from datetime import date
 from itertools import count
 from typing import Any
@@ -23,8 +23,13 @@ NAMED_ELSEWHERE = {"organization.name", "product.name", "product.model"}
 SCOPE_FIELDS = ["functional_unit", "period_start", "period_end", "new_product", "assessment_year", "boundary"]
 
 
+def free_keys(stem: str, used: Container[str]) -> Iterator[str]:
+    """For many keys: it goes on where it left off, and sees those that `used` has gained."""
+    return (key for n in count(1) if (key := f"{stem[:180]}-{n}") not in used)
+
+
 def free_key(stem: str, used: Container[str]) -> str:
-    return next(key for n in count(1) if (key := f"{stem[:180]}-{n}") not in used)
+    return next(free_keys(stem, used))
 
 
 def find_product(firm: Firm, enterprise_name: str, name: str, model: str) -> Product:

@@ -35,7 +35,7 @@ ALLOWED = {
         ("add_study import scope copy_study carry_over delete_study calculate review", (MANAGE, MANAGE)),
         ("add_process process delete_process pick unpick add_factor_to add_factor", (MANAGE, MANAGE)),
         ("workbook table_csv", (EVERYONE, EVERYONE)),
-        ("upload preview steam methane", (ENTER, ENTER)),
+        ("upload preview undo_import steam methane", (ENTER, ENTER)),
         ("suggestions decide_version library fuels import_factors factor_updates", (MANAGE, MANAGE)),
         ("add_library_factor library_factor edit_library_factor archive_factor", (MANAGE, MANAGE)),
         ("factor delete_factor correct withdraw publish offer", (MANAGE, MANAGE)),
@@ -71,6 +71,8 @@ def study(stored, consultant, clerk_of):
     consultant.post(f"/enterprises/{study.product.enterprise_id}/invite/")
     typed = {"name": MARKUP, "co2e": "1", "per": "kg", "citation": MARKUP, "publisher": MARKUP, "caution": MARKUP}
     consultant.submit(consultant.get("/library/new/"), typed)
+    file = SimpleUploadedFile("<b id=planted>.csv", "名称,数量,单位\n甲烷,1,kg".encode())
+    consultant.submit(consultant.post(f"{root}/uploads/", {"file": file}), {"save": ""})
     consultant.post(f"{root}/uploads/", {"cells": f"名称\t数量\t单位\t{MARKUP}\n{MARKUP}\t1\tkg"})
     consultant.calculate(study)
     consultant.post(f"{root}/report/", POSTS["report"])

@@ -2,53 +2,14 @@ import io
 
 import openpyxl
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import translation
 
 from cfpweb.engine import schema
 from cfpweb.studies.documents import snapshot
 from tests.samples import DEMO_NAMES, demo, everything, line, process, random_study, study
 from tests.sheets.books import book
+from tests.sheets.steps import LEDGER, edited, imported, preview, problems, rows, workbook
 from tests.visitor import result_of, text, tree
-
-LEDGER = "名称,数量,单位\n甘油,1.5,吨\n电力,2,万度\n"
-
-
-def preview(person, target, raw, table=""):
-    file = SimpleUploadedFile("data", raw.encode() if isinstance(raw, str) else raw)
-    return person.post(f"/studies/{target.pk}/uploads/?table={table}", {"file": file})
-
-
-def imported(person, target, raw, table=""):
-    page = preview(person, target, raw, table)
-    assert problems(page) == []
-    return person.submit(page, {"save": ""})
-
-
-def problems(page):
-    return [" ".join(each.text_content().split()) for each in tree(page).xpath("//*[@role='alert']//li")]
-
-
-def rows(target):
-    return [(each.name, each.flow, each.amount, each.unit) for each in target.lines.order_by("pk")]
-
-
-def workbook(person, target, query=""):
-    return person.client.get(f"/studies/{target.pk}/workbook/{query}").content
-
-
-def edited(raw, **amounts):
-    """As a clerk would: types each amount beside its row's name."""
-    opened = openpyxl.load_workbook(io.BytesIO(raw))
-    for sheet in opened:
-        column = 0
-        for row in sheet.iter_rows():
-            column = next((n for n, cell in enumerate(row) if str(cell.value).endswith(("period)", "unit)"))), column)
-            for name in amounts.keys() & {cell.value for cell in row}:
-                row[column].value = amounts.pop(name)
-    assert not amounts
-    opened.save(saved := io.BytesIO())
-    return saved.getvalue()
 
 
 def test_nothing_is_saved_before_the_preview_and_nothing_twice(start, clerk_of):

@@ -1,0 +1,80 @@
+"""The hidden sheets of a study's workbook: which study wrote it, what its ids stood for, and its structure."""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from django.utils.crypto import salted_hmac
+from pydantic import BaseModel, ValidationError
+
+from cfpweb import engine
+from cfpweb.engine import schema
+from cfpweb.studies import lineage
+from cfpweb.studies.documents import Document
+from cfpweb.studies.models import Study
+from cfpweb.tabular.grid import Grid, as_text
+
+STRUCTURE_SHEET, IDS_SHEET = "cfpweb", "cfpweb ids"
+_CELL_LENGTH = 30_000
+
+
+class Ids(BaseModel):
+    """Release 0.1.0 did not write these."""
+
+    family: str = ""
+    names: lineage.Names = {}
+
+
+@dataclass
+class Origin:
+    mark: str = ""
+    ids: Ids | None = None
+    structure: Document = field(default_factory=dict)  # Blank in a clerk's workbook.
+
+
+def origin_mark(study_id: int) -> str:
+    """Names the study, as long as the installation keeps its secret key."""
+    return salted_hmac("cfpweb.workbook", str(study_id), algorithm="sha256").hexdigest()[:20]
+
+
+def _fenced(text: str) -> list[str]:
+    """Since a reader trims each cell."""
+    return [f"|{text[at : at + _CELL_LENGTH]}|" for at in range(0, len(text), _CELL_LENGTH)]
+
+
+def _unfenced(cells: list[str]) -> str:
+    return "".join(cell[1:-1] for cell in cells)
+
+
+def hidden_sheets(study: Study, *, structure: str, filled: bool) -> dict[str, list[str]]:
+    """The first column of each."""
+    names = lineage.all_names(study)
+    if not filled:
+        names["line"] = {}
+    ids = json.dumps({"family": lineage.family(study), "names": names})
+    return {STRUCTURE_SHEET: [origin_mark(study.pk), *_fenced(structure)], IDS_SHEET: _fenced(ids)}
+
+
+def _first_column(grids: list[Grid], name: str) -> list[str]:
+    return [as_text(row[0]) for grid in grids if grid.name == name for row in grid.rows if row]
+
+
+def read_origin(study: Study, grids: list[Grid]) -> Origin:
+    """A damaged part is left out: the visible rows still import, and then ask for their factors."""
+    cells = _first_column(grids, STRUCTURE_SHEET)
+    origin = Origin(mark=cells[0] if cells else "")
+    with suppress(ValidationError):
+        origin.ids = Ids.model_validate_json(_unfenced(_first_column(grids, IDS_SHEET)))
+    if cells[1:] and origin.mark != origin_mark(study.pk):
+        with suppress(engine.StudyError):
+            source = engine.read_study(_unfenced(cells[1:]).encode())
+            if source.rule == study.rule:
+                origin.structure = schema.document(source)
+    return origin
+
+
+def carries_factors(grids: list[Grid]) -> bool:
+    """Also if the sheet with the structure has been damaged, shown or renamed."""
+    if len(_first_column(grids, STRUCTURE_SHEET)) > 1:
+        return True
+    return any(as_text(grid.cell(1, 0)).startswith('|{"format"') for grid in grids)

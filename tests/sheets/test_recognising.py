@@ -1,0 +1,167 @@
+"""A study's workbook in its copies, and after a restore."""
+
+import io
+
+import openpyxl
+import pytest
+
+from cfpweb.issuing.services import begin_correction
+from cfpweb.studies import services
+from cfpweb.studies.copying import carried_over, copy_study
+from cfpweb.studies.documents import scope_document
+from tests.samples import DEMO_NAMES, demo
+from tests.sheets.steps import amounts, edited, imported, preview, resaved, workbook
+from tests.visitor import text
+
+each_writer = pytest.mark.parametrize("role", ["consultant", "clerk"])
+each_release = pytest.mark.parametrize("release", ["present", "0.1.0"])
+
+
+def add(person, target, **rows):
+    lines = "".join(f"{name},{amount},kg\n" for name, amount in rows.items())
+    imported(person, target, f"名称,数量,单位\n{lines}", "3")
+
+
+def rename(part, name):
+    part.name = name
+    services.save_part(part)
+
+
+def retyped(raw, **names):
+    opened = openpyxl.load_workbook(io.BytesIO(raw))
+    for cell in (cell for sheet in opened for row in sheet.rows for cell in row):
+        cell.value = names.get(cell.value, cell.value)
+    return resaved(opened)
+
+
+@pytest.fixture
+def begin(start, consultant):
+    """In the browser, so that its processes are its tables' presets."""
+
+    def begun(**rows):
+        target = start("general", "kg")
+        own = target.processes.get(sheet__key="3")
+        own.output["amount"] = 100
+        services.save_part(own)
+        add(consultant, target, **rows)
+        return target
+
+    return begun
+
+
+@pytest.fixture
+def original(begin):
+    return begin(steel=1, glass=2)
+
+
+@pytest.fixture
+def export(consultant, clerk_of):
+    def written(target, role="consultant", release="present", language="en"):
+        person = clerk_of(target) if role == "clerk" else consultant
+        person.client.cookies["django_language"] = language
+        opened = openpyxl.load_workbook(io.BytesIO(workbook(person, target)))
+        person.client.cookies["django_language"] = "en"
+        if release == "0.1.0":
+            del opened["cfpweb ids"]
+        return resaved(opened)
+
+    return written
+
+
+@each_writer
+@each_release
+@pytest.mark.parametrize("language", ["en", "zh-hans"])
+@pytest.mark.parametrize("where", ["what-if", "new period", "restored"])
+def test_rows_are_updated(where, language, release, role, original, export, consultant, settings, visitor):
+    raw, target = export(original, role, release, language), original
+    if where == "what-if":
+        target = copy_study(original, "what if")
+    elif where == "new period":
+        target = carried_over(original, original.product, scope_document(original))
+    else:
+        settings.SECRET_KEY = "another"
+        consultant = visitor("consultant")
+    changed = target.lines.get(name="steel")
+    changed.amount, changed.name = 5, "iron"
+    services.save_part(changed)
+    rename(changed.process, "Our own works")
+    processes = target.processes.count()
+    imported(consultant, target, raw)
+    assert (amounts(target), target.processes.count()) == ([("steel", 1), ("glass", 2)], processes)
+    assert {each.process for each in target.lines.all()} == {changed.process}
+
+
+def test_in_a_correction(stored, consultant, quick_pdf, export):
+    issued = consultant.issue(stored(demo("pearl-mask"))).study
+    issued.editor = consultant.user
+    assert "nothing new" in text(preview(consultant, begin_correction(issued), export(issued, "clerk")))
+
+
+@each_writer
+@each_release
+@pytest.mark.parametrize("name", DEMO_NAMES[1:3])
+def test_a_whole_study_is_recognised(name, release, role, stored, export, consultant):
+    source = stored(demo(name))
+    assert "nothing new" in text(preview(consultant, copy_study(source, "b"), export(source, role, release)))
+
+
+@each_writer
+@each_release
+def test_a_row_renamed_in_the_workbook(release, role, original, export, consultant):
+    copy = copy_study(original, "b")
+    imported(consultant, copy, retyped(export(original, role, release), steel="iron"))
+    assert amounts(copy) == [("iron", 1), ("glass", 2)]
+
+
+@pytest.mark.parametrize(("role", "release"), [("clerk", "present"), ("consultant", "0.1.0")])
+def test_and_after_a_restore(role, release, original, export, visitor, settings):
+    raw = retyped(export(original, role, release), steel="iron")
+    settings.SECRET_KEY = "another"
+    imported(visitor("consultant"), original, raw)
+    assert amounts(original) == [("iron", 1), ("glass", 2)]
+
+
+def test_a_row_renamed_between_the_export_and_the_copying(original, export, consultant):
+    raw = edited(export(original), steel=7)
+    rename(original.lines.get(name="steel"), "iron")
+    copy = copy_study(copy_study(original, "b"), "c")
+    imported(consultant, copy, raw)
+    assert amounts(copy) == [("steel", 7), ("glass", 2)]
+    assert "family" not in text(consultant.get(f"/studies/{copy.pk}/history/"))
+
+
+def test_a_copy_made_by_the_first_release(original, export, consultant):
+    copy = copy_study(original, "b")
+    copy.events.filter(kind="start").update(after={})
+    imported(consultant, copy, retyped(export(original), steel="iron"))
+    assert amounts(copy) == [("iron", 1), ("glass", 2)]
+
+
+@each_writer
+@each_release
+def test_an_id_that_the_copy_gave_to_another_row(release, role, original, export, consultant):
+    copy = copy_study(original, "b")
+    add(consultant, original, copper=3)
+    add(consultant, copy, paint=4)
+    assert original.lines.last().key == copy.lines.last().key
+    imported(consultant, copy, raw := export(original, role, release))
+    assert amounts(copy) == [("steel", 1), ("glass", 2), ("paint", 4), ("copper", 3)]
+    assert "nothing new" in text(preview(consultant, copy, raw))
+
+
+@each_writer
+@each_release
+def test_an_unrelated_studys_ids_mean_nothing(release, role, original, begin, export, consultant):
+    other = begin(steel=8, paint=9)
+    rename(other.lines.get(name="steel"), "brass")
+    imported(consultant, other, export(original, role, release))
+    assert amounts(other) == [("brass", 8), ("paint", 9), ("steel", 1), ("glass", 2)]
+
+
+def test_a_row_copied_in_the_sheet_with_its_id_is_a_new_row(original, export, consultant):
+    steel, glass = original.lines.values_list("key", flat=True)
+    services.delete_part(original.lines.get(key=steel))
+    add(consultant, original, paint=3)
+    raw = retyped(export(original), glass="wood", paint="glass", **{original.lines.last().key: glass})
+    imported(consultant, original, raw)
+    assert amounts(original) == [("glass", 3), ("paint", 3), ("wood", 2)]
