@@ -47,9 +47,10 @@ def _parser() -> argparse.ArgumentParser:
     commands.add_parser("audit", help="recalculate every issued report, and list any that differ")
     commands.add_parser("manage", help="run one of Django's commands")
 
-    table = commands.add_parser("read-table", help="read the rows of an xlsx, xls, csv or tsv file")
+    table = commands.add_parser("read-table", help="read the rows of an xlsx, xls, ods, csv or tsv file")
     table.add_argument("file", type=Path, metavar="FILE")
     table.add_argument("--json", action="store_true", help="print them as JSON, with what was skipped")
+    table.add_argument("--answer", action="append", default=[], metavar="KEY=VALUE", help="answer one of its questions")
     table.add_argument("--lang", choices=["zh", "en"], default="en")
     calc = commands.add_parser("calc", help="calculate a study file")
     calc.add_argument("--json", action="store_true", help="print the whole result")
@@ -94,29 +95,23 @@ def _report(options: argparse.Namespace) -> None:
 
 def _read_table(options: argparse.Namespace) -> None:
     from cfpweb.engine.errors import InvalidValueError
-    from cfpweb.engine.units import in_usual_unit
     from cfpweb.tabular.grid import MAX_MB
+    from cfpweb.tabular.printing import printed, problem_lines
     from cfpweb.tabular.reading import read_table
 
+    answers = dict(answer.partition("=")[::2] for answer in options.answer)
     try:
         with options.file.open("rb") as file:
-            reading = read_table(file.read(MAX_MB * 2**20 + 1))
+            reading = read_table(file.read(MAX_MB * 2**20 + 1), answers)
     except InvalidValueError as error:
         raise _RefusalError([error.text.pick(options.lang)]) from error
     if reading.problems:
-        raise _RefusalError([f"{each.cell}: {each.text.pick(options.lang)}" for each in reading.problems])
-    rows = []
-    for row in reading.rows:
-        amount, unit = in_usual_unit(row.amount, row.unit)
-        notes = {"cell": row.cell(), "notes": [note.pick(options.lang) for note in row.notes]}
-        rows.append({"name": row.name, "amount": amount, "unit": unit} | row.more | notes)
-    skipped = [
-        {"cell": each.cell, "text": each.about, "reason": each.text.pick(options.lang)} for each in reading.skipped
-    ]
+        raise _RefusalError(problem_lines(reading, options.lang))
+    result = printed(reading, options.lang)
     if options.json:
-        print(json.dumps({"rows": rows, "skipped": skipped}, indent=1, default=str))
+        print(json.dumps(result, indent=1, default=str))
     else:
-        print("\n".join(f"{row['name']}\t{row['amount']:.15g}\t{row['unit']}" for row in rows))
+        print("\n".join(f"{row['name']}\t{row['amount']:.15g}\t{row['unit']}" for row in result["rows"]))
 
 
 _FILE_COMMANDS = {"calc": _calc, "report": _report, "read-table": _read_table}

@@ -10,7 +10,7 @@ from django.db.models import Case, F, When
 
 from cfpweb.engine import library, schema
 from cfpweb.factors.models import LibraryFactor, LibraryQuerySet
-from cfpweb.tabular.headers import folded
+from cfpweb.tabular.words import folded
 
 DETAILS = ("aliases", "publisher", "document", "region", "licence", "caution", "verified", "private")
 

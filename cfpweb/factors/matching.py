@@ -17,7 +17,7 @@ from cfpweb.factors.models import LibraryFactor
 from cfpweb.factors.offers import Offer, Shelf
 from cfpweb.studies.models import Line, StudyFactor
 from cfpweb.studies.slots import Slot
-from cfpweb.tabular.headers import folded
+from cfpweb.tabular.words import folded
 
 MOST = 3
 SIMILAR, OF_ITS_KIND, NAMED, CHOSEN_BEFORE = range(4)

@@ -14,9 +14,9 @@ from cfpweb.engine.values import storable
 from cfpweb.factors.library import DETAILS, new_version
 from cfpweb.factors.models import LibraryFactor
 from cfpweb.studies.checking import validate
+from cfpweb.tabular.asking import Remark
 from cfpweb.tabular.formats import read_grids
 from cfpweb.tabular.grid import Broken, Grid, as_text
-from cfpweb.tabular.reading import Remark
 from cfpweb.tabular.values import decimal_mark, is_blank, read_date, read_quantity
 from cfpweb.tabular.writing import write_csv
 

@@ -6,12 +6,14 @@ from math import isclose
 from cfpweb.engine import rules
 from cfpweb.engine.layout import section_of
 from cfpweb.engine.text import Text, say
-from cfpweb.sheets import kinds
+from cfpweb.sheets import choices
+from cfpweb.sheets.files import SourceFile
 from cfpweb.studies import rows
 from cfpweb.studies.documents import Document, fill_line, line_document
 from cfpweb.studies.dotted import put
 from cfpweb.studies.models import Line
-from cfpweb.tabular.reading import Remark, Row
+from cfpweb.tabular.asking import Remark
+from cfpweb.tabular.rows import Row, digits
 
 # The column of a key that the engine may find fault with.
 COLUMNS = {
@@ -19,7 +21,9 @@ COLUMNS = {
     "transport": ("distance",),
     "route": ("distance",),
     "quality": ("date",),
+    "months": ("amount",),
 }
+_LONGEST_TEXT = 20_000
 
 
 def same(old: float | None, new: float | None) -> bool:
@@ -37,16 +41,36 @@ class Filler:
         self.document: Document = line_document(line, line.process.sheet)
 
     def refuse(self, field: str, cause: Text) -> None:
-        self.problems.append(Remark(self.row.cell(*COLUMNS.get(field, (field,))), cause))
+        self.problems.append(self.row.remark(cause, *COLUMNS.get(field, (field,))))
 
     def chosen(self, field: str, read: Callable[[str], str | None]) -> str:
         if (written := self.row.more.get(field)) and (choice := read(written)):
             return choice
-        if written:
+        is_needed = self.row.block.is_ours or (field == "mode" and self.row.more.get("distance"))
+        if written and not is_needed:  # A plant's own words, such as 电费发票 under 数据来源.
+            self.row.notes.append(say("“%(value)s” is not one of the form's choices, and is not kept.", value=written))
+        elif written:
             self.refuse(field, say("“%(value)s” is not understood here. Use one of the form's choices.", value=written))
         return ""
 
-    def amount(self) -> None:
+    def source(self, file: SourceFile) -> Document:
+        row = self.row
+        working = (
+            f"{row.working or digits(row.value)} [{'; '.join(row.corrections)}]" if row.corrections else row.working
+        )
+        cells = row.source_cells
+        if len(cells) > _LONGEST_TEXT:
+            cells = cells[: cells.rindex(",", 0, _LONGEST_TEXT - 3)] + ", …"
+        parts = {
+            "file": file.name,
+            "sheet": row.block.grid.name[:200],
+            "cells": cells,
+            "working": working[:_LONGEST_TEXT],
+        }
+        return {key: text for key, text in parts.items() if text} | {"sha256": file.sha256}
+
+    def amount(self, file: SourceFile, months: dict[str, float]) -> None:
+        """An amount that stays the same keeps the cells and the months that it came from."""
         row, usage = self.row, self.line.usage
         if (
             usage
@@ -54,19 +78,22 @@ class Filler:
             and same(usage["power_kw"] * usage["hours_per_year"] * usage["years"], row.amount)
         ):
             return
+        is_unchanged = same(self.line.amount, row.amount) and self.line.unit == row.unit
+        if not is_unchanged or (months and months != self.line.months):
+            self.document |= {"source": self.source(file), "months": months}
         self.document.pop("usage", None)
         self.document |= {"amount": _keep_digits(self.line.amount, row.amount), "unit": row.unit}
 
     def texts(self) -> None:
         more, categories = self.row.more, self.line.study.product_rule.categories
-        for key in more.keys() & {"group", "place", "note", "gas"}:
+        for key in more.keys() & {"group", "place", "note", "gas", "material", "specification", "assembly"}:
             if (more[key] or "") != self.document.get(key, "").strip():
                 put(self.document, key, more[key])
         if "category" in more and categories:
             put(
                 self.document,
                 "category",
-                self.chosen("category", lambda text: kinds.category_of(text, categories.choices)),
+                self.chosen("category", lambda text: choices.category_of(text, categories.choices)),
             )
         if "per_amount" in more or "per_unit" in more:
             amount = _keep_digits((self.line.conversion or {}).get("amount"), more.get("per_amount"))
@@ -76,7 +103,7 @@ class Filler:
     def journey(self, leg_stage: str | None, fresh: bool) -> None:
         more, line = self.row.more, self.line
         before = line.transport[0] if line.transport else line.route or {}
-        mode = self.chosen("mode", kinds.mode_of) if "mode" in more else before.get("mode", "")
+        mode = self.chosen("mode", choices.mode_of) if "mode" in more else before.get("mode", "")
         distance = _keep_digits(before.get("distance_km"), more.get("distance", before.get("distance_km")))
         if not rows.fits_in_a_row(line):
             if more.get("distance") is not None:
@@ -87,16 +114,24 @@ class Filler:
 
     def quality(self) -> Iterator[tuple[str, object]]:
         more = self.row.more
-        yield from (("source", self.chosen("source", kinds.source_of)),) if "source" in more else ()
-        yield from (("type", self.chosen("type", kinds.type_of)),) if "type" in more else ()
+        yield from (("source", self.chosen("source", choices.source_of)),) if "source" in more else ()
+        yield from (("type", self.chosen("type", choices.type_of)),) if "type" in more else ()
         yield from (("year", more["date"] and more["date"].year),) if "date" in more else ()
 
-    def fill(self, flow: str, *, fresh: bool, suggestion: rules.SuggestedRow | None) -> None:
+    def fill(
+        self,
+        flow: str,
+        *,
+        fresh: bool,
+        suggestion: rules.SuggestedRow | None,
+        file: SourceFile,
+        months: dict[str, float],
+    ) -> None:
         """A fresh line is one that has no other source than this row."""
         line, section = self.line, section_of(self.line.process.sheet.table, flow)
         if fresh or self.row.name != line.name.strip():
             self.document["name"] = self.row.name
-        self.amount()
+        self.amount(file, months)
         self.texts()
         if fresh or flow != line.flow or self.document.get("gas", "") != line.gas:
             rows.set_flow(self.document, flow, line.study.product_rule.gwp_set)

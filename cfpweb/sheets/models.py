@@ -1,7 +1,7 @@
 from django.db import models
 from django.urls import reverse
 
-from cfpweb.accounts.models import User
+from cfpweb.accounts.models import Enterprise, User
 from cfpweb.review.models import Evidence
 from cfpweb.studies.models import Study
 
@@ -14,10 +14,26 @@ class Upload(models.Model):
     name = models.CharField(max_length=255)
     table = models.CharField(max_length=200, blank=True)  # From whose page it was sent.
     data = models.BinaryField()
+    answers = models.JSONField(null=True, blank=True)  # Given in its preview. None before it is first shown.
     at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
         return self.name
+
+
+class Layout(models.Model):
+    """What was said of an enterprise's table with these column titles, for the next file like it."""
+
+    enterprise = models.ForeignKey(Enterprise, models.CASCADE, related_name="+")
+    signature = models.CharField(max_length=64)
+    answers = models.JSONField()
+    names = models.JSONField()  # Of its rows, folded.
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["enterprise", "signature"], name="layout_is_unique")]
+
+    def __str__(self) -> str:
+        return self.signature
 
 
 class Import(models.Model):

@@ -1,38 +1,35 @@
 """Which process each block of a file goes to, and what the file says of that process and its table."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from copy import copy
 
 from cfpweb.engine import schema
 from cfpweb.engine.errors import InvalidValueError
-from cfpweb.engine.text import say
-from cfpweb.sheets import kinds
-from cfpweb.sheets.filling import same
 from cfpweb.studies import changes, checking, services
 from cfpweb.studies.documents import Document, header_document, scope_document
 from cfpweb.studies.importing import process_from
 from cfpweb.studies.models import Sheet, Study, UnitProcess
+from cfpweb.tabular.asking import Interview, Remark
 from cfpweb.tabular.blocks import Block, dates_in
-from cfpweb.tabular.headers import folded
-from cfpweb.tabular.reading import Reading, Remark, Row
+from cfpweb.tabular.kinds import OUTPUT, WASTE
+from cfpweb.tabular.rows import Row
 from cfpweb.tabular.values import read_date
-
-SKIP = "-"
+from cfpweb.tabular.words import folded
 
 
 class Places:
     def __init__(
         self,
         study: Study,
-        reading: Reading,
-        choices: Mapping[str, str],
+        rows: list[Row],
+        interview: Interview,
         table: str,
         recognised: set[str],
         structure: Document,
     ) -> None:
         """`recognised` has the ids in the file that stand for this study's processes of the same key."""
-        self.study, self.choices = study, choices
+        self.study, self.answers = study, interview.answers
         self.sheets = {sheet.key: sheet for sheet in study.sheets.all()}
         by_pk = {sheet.pk: sheet for sheet in self.sheets.values()}
         self.processes = list(study.processes.all())
@@ -44,11 +41,11 @@ class Places:
         self.keys = services.used_keys(study, "process")
         self.used = set(study.lines.values_list("process__key", flat=True))
         self.by_source = {each["id"]: self.adopt(each, structure) for each in structure.get("processes", [])}
-        self.rows: dict[str, list[Row]] = defaultdict(list)
-        for row in reading.rows:
-            self.rows[row.block.key].append(row)
-        self.blocks = [block for block in reading.blocks if self.rows[block.key]]
-        self.targets = {block.key: self.find(block, table) for block in self.blocks}
+        self.rows: dict[Block, list[Row]] = defaultdict(list)
+        for row in rows:
+            self.rows[row.block].append(row)
+        self.targets = {block: self.find(block, table) for block in self.rows}
+        self.first_rows: dict[str, Row] = {}  # Of each process that the file reaches, by its key.
         self.outputs: dict[str, Row] = {}
 
     def new_process(self, process: UnitProcess) -> UnitProcess:
@@ -78,7 +75,7 @@ class Places:
                 return self.sheets[each.key]
         if table in self.sheets:
             return self.sheets[table]
-        flows = [kinds.stated_flow(row) or kinds.likely_flow(row, rule.gwp_set) for row in self.rows[block.key]]
+        flows = ["waste:recycle" if row.kind == WASTE else row.kind for row in self.rows[block] if row.kind != OUTPUT]
         inside = [each for each in rule.tables if each.stage in self.study.stages] or rule.tables
         best = max(
             inside,
@@ -90,12 +87,9 @@ class Places:
         )
         return self.sheets[best.key]
 
-    def find(self, block: Block, table: str) -> UnitProcess | None:
-        by_key = {process.key: process for process in self.processes}
-        chosen, name = self.choices.get(f"{block.key}.process", ""), block.labels.get("process")
-        if chosen == SKIP:
-            return None
-        known = by_key.get(chosen) or self.by_source.get(block.process_id) or self.recognised.get(block.process_id)
+    def find(self, block: Block, table: str) -> UnitProcess:
+        chosen, name = self.answers.get(f"{block.key}.process", ""), block.labels.get("process")
+        known = self.by_key.get(chosen) or self.by_source.get(block.process_id) or self.recognised.get(block.process_id)
         if known:
             return known
         sheet = self.sheet_for(block, table)
@@ -108,39 +102,8 @@ class Places:
         process.name = name
         return self.new_process(process)
 
-    def of(self, block: Block) -> UnitProcess | None:
-        return self.targets[block.key]
-
-    def set_output(self, process: UnitProcess, row: Row) -> Iterator[Remark]:
-        if self.outputs.setdefault(process.key, row) is not row:
-            yield Remark(row.cell(), say("A process has one product. Enter the others as allocation, in its settings."))
-        elif not (same(process.output.get("amount"), row.amount) and process.output.get("unit") == row.unit):
-            process.output = process.output | {"name": row.name, "amount": row.amount, "unit": row.unit}
-
-    def settle_basis(self, process: UnitProcess, blocks: list[Block], others: bool) -> Iterator[Remark]:
-        """Totals taken for one unit's amounts, or the reverse, would be the worst misreading of all."""
-        cell = self.rows[blocks[0].key][0].cell("amount", "month")
-        stated = {block.header.basis for block in blocks if not kinds.is_output(self.rows[block.key][0])} - {""}
-        if (chosen := self.choices.get(f"basis.{process.key}")) in ("totals", "unit"):
-            stated = {chosen}
-        elif not stated and process.key in self.outputs:
-            stated = {"totals"}
-        if len(stated) > 1:
-            yield Remark(
-                cell, say("Some amounts for “%(name)s” are totals and some per functional unit.", name=process.name)
-            )
-        elif stated and process.totals != (totals := stated == {"totals"}):
-            if others:
-                cause = say(
-                    "The file and the rows already in “%(name)s” differ: one has totals, the other amounts per "
-                    "functional unit. Send it to another process, or say which it is.",
-                    name=process.name,
-                )
-                yield Remark(cell, cause)
-            process.totals = totals
-
-    def settle_header(self, sheet: Sheet, block: Block) -> Iterator[Remark]:
-        labels, cell = block.labels, self.rows[block.key][0].cell()
+    def settle_header(self, sheet: Sheet, row: Row) -> Iterator[Remark]:
+        labels, cell = row.block.labels, row.block.place
         if labels.get("prepared_by", "") not in ("", sheet.prepared_by.strip()):
             sheet.prepared_by = labels["prepared_by"]
         try:
@@ -155,21 +118,21 @@ class Places:
             Remark(cell, cause) for _key, cause in checking.validate(schema.TableHeader, header_document(sheet))[1]
         )
 
-    def settle(self, in_the_file: set[str]) -> Iterator[Remark]:
-        staying = {
-            process for key, process in self.study.lines.values_list("key", "process__key") if key not in in_the_file
-        }
-        for process in self.reached:
-            blocks = [block for block in self.blocks if self.targets[block.key] is process]
-            yield from self.settle_basis(process, blocks, process.key in staying)
-            yield from self.settle_header(process.sheet, blocks[0])
-            bare, row = copy(process), self.outputs.get(process.key) or self.rows[blocks[0].key][0]
+    def settle(self) -> Iterator[Remark]:
+        for process, row in self.first_rows.items():
+            yield from self.settle_header(self.by_key[process].sheet, row)
+            bare = copy(self.by_key[process])
             bare.allocation = None
-            yield from (Remark(row.cell("amount"), cause) for _key, cause in checking.process_problems(bare))
+            blamed = self.outputs.get(process, row)
+            yield from (blamed.remark(cause, "amount") for _key, cause in checking.process_problems(bare))
+
+    @property
+    def by_key(self) -> dict[str, UnitProcess]:
+        return {process.key: process for process in self.processes}
 
     @property
     def reached(self) -> list[UnitProcess]:
-        return [process for process in self.processes if any(target is process for target in self.targets.values())]
+        return [process for process in self.processes if process.key in self.first_rows]
 
     @property
     def changed(self) -> list[changes.Part]:

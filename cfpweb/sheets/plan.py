@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
@@ -10,11 +10,13 @@ from hashlib import sha256
 from cfpweb.engine import checks, rules, schema
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.layout import section_of
+from cfpweb.engine.limits import MAX_MONTHS
+from cfpweb.engine.months import period_months
 from cfpweb.engine.text import say
-from cfpweb.engine.vocabulary import FLOWS
-from cfpweb.sheets import kinds
+from cfpweb.sheets.bases import Bases
 from cfpweb.sheets.files import SourceFile
 from cfpweb.sheets.filling import Filler
+from cfpweb.sheets.flows import ask_treatment, settle_kinds
 from cfpweb.sheets.origin import read_origin
 from cfpweb.sheets.places import Places
 from cfpweb.sheets.recognising import Recognised
@@ -23,8 +25,11 @@ from cfpweb.studies.bulk import Change
 from cfpweb.studies.documents import Document, line_document
 from cfpweb.studies.importing import line_from
 from cfpweb.studies.models import Line, Study, StudyFactor, UnitProcess
-from cfpweb.tabular.headers import folded
-from cfpweb.tabular.reading import Reading, Remark, Row
+from cfpweb.tabular.asking import Question, Remark
+from cfpweb.tabular.kinds import OUTPUT, WASTE
+from cfpweb.tabular.reading import Reading
+from cfpweb.tabular.rows import Row
+from cfpweb.tabular.words import folded
 
 MAX_ROWS = 5000
 
@@ -38,15 +43,16 @@ class Step:
 
 
 class Plan:
-    def __init__(
-        self, study: Study, reading: Reading, choices: Mapping[str, str], *, file: SourceFile, table: str = ""
-    ) -> None:
-        self.study, self.reading, self.choices, self.file = study, reading, choices, file
-        self.problems, self.steps = list(reading.problems), list[Step]()
+    def __init__(self, study: Study, reading: Reading, *, file: SourceFile, table: str = "") -> None:
+        self.study, self.reading, self.file = study, reading, file
+        self.refusals, self.steps = reading.refusals, list[Step]()
+        self.period = period_months(study.period_start, study.period_end)
+        self.rows, self.stated = settle_kinds(reading)
         origin = read_origin(study, reading.grids)
         self.structure = origin.structure if study.may_manage else {}
         self.recognised = Recognised(study, reading, origin)
-        self.places = Places(study, reading, choices, table, self.recognised.processes, self.structure)
+        self.places = Places(study, self.rows, reading.interview, table, self.recognised.processes, self.structure)
+        self.bases = Bases(study, self.places, reading.interview, self.recognised.lines.keys())
         self.factors = checking.study_factors(study)
         self.new_factors: dict[str, Document] = {}
         self.keys = services.used_keys(study, "line")
@@ -55,15 +61,34 @@ class Plan:
         self.by_name: dict[tuple[str, str], list[Line]] = defaultdict(list)
         self.load_lines()
         self.sources = {line["id"]: line for p in self.structure.get("processes", []) for line in p["lines"]}
-        if len(reading.rows) > MAX_ROWS:
-            self.problems.append(
+        if len(self.rows) > MAX_ROWS:
+            self.refusals.append(
                 Remark("", say("One import takes at most %(count)s rows. Split the file.", count=MAX_ROWS))
             )
             return
-        for row in reading.rows:
+        for row in self.rows:
             self.plan_row(row)
-        self.problems += self.places.settle({step.line.key for step in self.steps})
+        self.refusals += self.bases.refusals
+        self.refusals += self.places.settle()
         self.check()
+
+    @property
+    def questions(self) -> list[Question]:
+        return self.reading.questions
+
+    @property
+    def is_settled(self) -> bool:
+        return not self.refusals and not self.questions
+
+    def months(self, row: Row) -> dict[str, float]:
+        """A month that the file gives no year is the period's."""
+        found = {}
+        for (year, month), figure in sorted(row.months.items()):
+            fitting = [f"{year}-{month:02}"] if year else [each for each in self.period if int(each[5:]) == month]
+            if len(fitting) != 1 or figure < 0:
+                return {}
+            found[fitting[0]] = float(figure)
+        return dict(sorted(found.items())) if len(found) <= MAX_MONTHS else {}
 
     def load_lines(self) -> None:
         by_pk = {process.pk: process for process in self.places.processes if process.pk}
@@ -102,12 +127,8 @@ class Plan:
         return line
 
     def plan_row(self, row: Row) -> None:
-        process, forced = self.places.of(row.block), self.choices.get(f"{row.block.key}.flow", "")
-        if process is None:
-            return
-        stated = kinds.stated_flow(row) or (forced if forced in FLOWS else "")
-        if forced == kinds.OUTPUT or (not stated and kinds.is_output(row)):
-            self.problems += self.places.set_output(process, row)
+        process, stated = self.bases.process_of.get(row), row.kind if row in self.stated else ""
+        if process is None or row.kind == OUTPUT:
             return
         line = self.existing(row, process, stated)
         before, source = changes.picture(line) if line else None, self.sources.get(row.more.get("id"))
@@ -118,25 +139,19 @@ class Plan:
         try:
             line = line or (self.from_structure(source, process) if source else None)
         except InvalidValueError as error:
-            self.problems.append(Remark(row.cell(), error.text))
+            self.refusals.append(row.remark(error.text))
             return
-        flow = (
-            stated
-            or (line and line.flow)
-            or (suggestion and suggestion.flow)
-            or kinds.likely_flow(row, self.study.product_rule.gwp_set)
-        )
-        if not flow:
-            self.problems.append(
-                Remark(row.cell("flow"), say("Say how this waste is treated, in a column or for the whole block."))
-            )
+        flow = stated or (line and line.flow) or (suggestion and suggestion.flow) or row.kind
+        if flow == WASTE:
+            ask_treatment(row)
             return
         fresh, line = line is None, line or self.fresh_line(process, flow, suggestion)
         if before is None:
             self.give_key(line, process)
         line.process = process
-        (filler := Filler(row, line)).fill(flow, fresh=fresh, suggestion=suggestion)
-        self.problems += filler.problems
+        filler = Filler(row, line)
+        filler.fill(flow, fresh=fresh, suggestion=suggestion, file=self.file, months=self.months(row))
+        self.refusals += filler.problems
         if not filler.problems:
             self.steps.append(Step(row, line, before, changes.picture(line)))
 
@@ -150,7 +165,7 @@ class Plan:
             found: list[checks.Problem] = checking.line_problems(self.study, document, step.line.supplier, self.factors)
             for key, cause in found:
                 (filler := Filler(step.row, step.line)).refuse(key.partition(".")[0], cause)
-                self.problems += filler.problems
+                self.refusals += filler.problems
 
     @cached_property
     def changed(self) -> list[Step]:

@@ -11,8 +11,9 @@ from collections.abc import Iterable
 from cfpweb.sheets.origin import Ids, Origin, origin_mark
 from cfpweb.studies import lineage
 from cfpweb.studies.models import Study
-from cfpweb.tabular.headers import folded
-from cfpweb.tabular.reading import Reading, Row
+from cfpweb.tabular.reading import Reading
+from cfpweb.tabular.rows import Row
+from cfpweb.tabular.words import folded
 
 
 def _ids_at_export(study: Study, origin: Origin) -> Ids:

@@ -3,6 +3,7 @@
 from django.db import transaction
 
 from cfpweb.review import evidence
+from cfpweb.sheets.memory import remember
 from cfpweb.sheets.models import Import, Upload
 from cfpweb.sheets.origin import carries_factors
 from cfpweb.sheets.plan import Plan
@@ -31,7 +32,7 @@ def _attach(made: Import, plan: Plan, upload: Upload) -> None:
 
 def save_import(plan: Plan, *, upload: Upload) -> Import:
     """Raises OutdatedError if the study has changed since the plan was made, as it has for a second click."""
-    assert not plan.problems
+    assert plan.is_settled
     study, planned = plan.study, plan.changes
     tables = sorted({process.sheet.key for process in plan.places.reached})
     with transaction.atomic():
@@ -50,6 +51,7 @@ def save_import(plan: Plan, *, upload: Upload) -> Import:
                 last_event=_latest_event(study),
             )
             _attach(made, plan, upload)
+            remember(study, plan.reading)
             changes.log(study, "import", str(made.pk), made.name, None, {})
             study.uploads.filter(pk=upload.pk).delete()
     return made

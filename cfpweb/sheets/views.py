@@ -1,6 +1,5 @@
 """Downloading the tables, importing through a preview, and undoing an import."""
 
-import re
 from datetime import timedelta
 from typing import Any
 
@@ -16,29 +15,26 @@ from django.views.decorators.http import require_POST
 from cfpweb.accounts.models import Request
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.memory import collector_paused
-from cfpweb.engine.numbers import plain
+from cfpweb.engine.months import period_months
 from cfpweb.engine.text import say
-from cfpweb.engine.vocabulary import FLOWS
-from cfpweb.language import choices, local
-from cfpweb.reports.content import measure
+from cfpweb.language import local
 from cfpweb.reports.formats import FORMATS
-from cfpweb.sheets import kinds
+from cfpweb.sheets.answers import RECALLED, with_posted
 from cfpweb.sheets.files import source_file
 from cfpweb.sheets.layout import sheet_rows
+from cfpweb.sheets.memory import recall
 from cfpweb.sheets.models import Import, Upload
 from cfpweb.sheets.plan import Plan
+from cfpweb.sheets.previewing import preview_context
 from cfpweb.sheets.saving import save_import
 from cfpweb.sheets.undoing import named, undo_import
 from cfpweb.sheets.writing import write_workbook
-from cfpweb.studies import changes
 from cfpweb.studies.access import OutdatedError, get_study, get_unlocked_study
-from cfpweb.studies.wording import Wording
-from cfpweb.tabular.grid import MAX_MB, as_text
-from cfpweb.tabular.reading import read_table
+from cfpweb.studies.models import Study
+from cfpweb.tabular.grid import MAX_MB
+from cfpweb.tabular.reading import Reading, read_table
 from cfpweb.tabular.writing import write_csv
 from cfpweb.web.http import download, query
-
-SHOWN = 300
 
 
 def workbook(request: Request, study_id: int) -> HttpResponse:
@@ -82,74 +78,28 @@ def upload(request: Request, study_id: int) -> HttpResponse:
     return render(request, "sheets/upload.html", {"study": study, "limit": MAX_MB, "page": page})
 
 
-def _fields() -> dict[str, str]:
-    return {
-        "": _("Not read"), "name": _("Name"), "amount": _("Amount"), "unit": _("Unit"), "month": _("A month"),
-        "total": _("Total of the months"), "flow": _("Kind"), "place": _("Place of origin"),
-        "mode": _("Transport mode"), "distance": _("Distance (km)"), "gas": _("Greenhouse gas"), "note": _("Note"),
-        "product": _("Product name"), "group": _("Group"), "category": _("Category"), "source": _("Data source"),
-        "type": _("Data type"), "date": _("Data year"), "per_amount": _("One unit equals"),
-        "per_unit": _("In the unit"), "id": "cfpweb ID",
-    }  # fmt: skip
-
-
-def _block_views(plan: Plan) -> list[dict[str, Any]]:
-    views = []
-    for block in plan.reading.blocks:
-        rows = [row for row in block.rows if len(block.grid.rows[row]) > 1]
-        if plan.places.rows[block.key] or (rows and not block.header.is_whole) or plan.reading.problems:
-            target = plan.places.targets.get(block.key)
-            views.append(
-                {
-                    "block": block,
-                    "title": block.title.removeprefix(block.grid.name).strip(),  # The address has the sheet's name.
-                    "cell": block.grid.address(block.header.row, 0),
-                    "samples": [
-                        [as_text(block.grid.cell(row, c.index))[:24] for c in block.header.columns] for row in rows[:2]
-                    ],
-                    "process": target.key if target else plan.choices.get(f"{block.key}.process", ""),
-                    "flow": plan.choices.get(f"{block.key}.flow", ""),
-                }
-            )
-    return views
-
-
-def _preview(plan: Plan) -> dict[str, Any]:
-    wording = Wording(plan.study)
-    steps = [
-        {
-            "step": step,
-            "flow": FLOWS[step.line.flow],
-            "amount": measure(step.row.amount, step.row.unit),
-            "km": "" if step.before else " + ".join(plain(leg["distance_km"]) for leg in step.line.transport),
-            "changes": wording.changes(step.before, step.after, factors=False) if step.before else [],
-        }
-        for step in plan.changed[:SHOWN]
-    ]
-    others = [
-        (str(part), wording.changes(plan.places.before.get(id(part)), changes.picture(part)))
-        for part in plan.places.changed
-    ]
-    return {
-        "plan": plan,
-        "blocks": _block_views(plan),
-        "fields": _fields().items(),
-        "flows": [*choices(FLOWS, _("Kind: as each row says")), (kinds.OUTPUT, _("Product output"))],
-        "bases": [(process, plan.choices.get(f"basis.{process.key}", "")) for process in plan.places.reached],
-        "steps": steps,
-        "others": others,
-        "added": sum(step.before is None for step in plan.changed),
-        "altered": sum(step.before is not None for step in plan.changed),
-        "unchanged": len(plan.steps) - len(plan.changed),
-        "problems": plan.problems[:SHOWN],
-        "skipped": plan.reading.skipped[:SHOWN],
-    }
-
-
 def _land(request: Request, made: Import) -> HttpResponse:
     if not made.undone:
         messages.success(request, render_to_string("sheets/imported.html", {"made": made}, request))
     return redirect(made)
+
+
+def _read(request: Request, study: Study, kept: Upload) -> Reading:
+    """With the answers so far, which are kept. Raises InvalidValueError for a file that cannot be opened."""
+    data, period = bytes(kept.data), period_months(study.period_start, study.period_end)
+    answers, unaided = kept.answers, None
+    if answers is None:
+        unaided = read_table(data, period=period)
+        answers = recall(study, unaided)
+        if answers:
+            answers[RECALLED] = "yes"
+    try:
+        answers = with_posted(answers, request.POST)
+    except InvalidValueError as error:
+        messages.error(request, local(error.text))
+    if answers != kept.answers:
+        study.uploads.filter(pk=kept.pk).update(answers=answers)
+    return unaided if unaided and not answers else read_table(data, answers, period=period)
 
 
 @collector_paused()
@@ -159,15 +109,14 @@ def preview(request: Request, study_id: int, upload_id: int, *, may_save: bool =
     kept = study.uploads.filter(pk=upload_id, user=request.user).first()
     if kept is None:  # As after a double click.
         return _land(request, get_list_or_404(study.imports.filter(upload_number=upload_id, user=request.user))[0])
-    typed = {key: str(value) for key, value in request.POST.dict().items()}
-    columns = {key: value for key, value in typed.items() if re.search(r"\.\d+$", key) and value in _fields()}
     context: dict[str, Any] = {"study": study, "upload": kept}
     try:
-        plan = Plan(study, read_table(bytes(kept.data), columns), typed, file=source_file(kept), table=kept.table)
+        reading = _read(request, study, kept)
     except InvalidValueError as error:
         return render(request, "sheets/preview.html", context | {"refusal": local(error.text)})
+    plan = Plan(study, reading, file=source_file(kept), table=kept.table)
     seen = plan.digest
-    if "save" in request.POST and not plan.problems:
+    if "save" in request.POST and plan.is_settled:
         if may_save and plan.changes and request.POST.get("seen") == seen:
             try:
                 return _land(request, save_import(plan, upload=kept))
@@ -176,7 +125,7 @@ def preview(request: Request, study_id: int, upload_id: int, *, may_save: bool =
         if not study.uploads.filter(pk=upload_id).exists():  # The first click was saved while this one was planned.
             return preview(request, study_id, upload_id, may_save=False)
         messages.error(request, _("The preview has changed. Look at it again, and then import."))
-    return render(request, "sheets/preview.html", context | _preview(plan) | {"seen": seen})
+    return render(request, "sheets/preview.html", context | preview_context(plan) | {"seen": seen})
 
 
 @require_POST

@@ -37,6 +37,7 @@ class Grid:
     struck: set[Place] = field(default_factory=set)  # Filled cells that are struck through as a whole.
     indents: dict[Place, int] = field(default_factory=dict)  # Of text: steps of alignment plus leading spaces.
     formatted: dict[Place, str] = field(default_factory=dict)  # Where the format says more: 3.5吨, 85%, 2025-03.
+    corrected: dict[Place, Cell] = field(default_factory=dict)  # What the file had, where the user typed over it.
 
     def cell(self, row: int, column: int) -> Cell:
         return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else None
@@ -48,6 +49,14 @@ class Grid:
     def address(self, row: int, column: int) -> str:
         address = f"{get_column_letter(column + 1)}{row + 1}"
         return f"{self.name}!{address}" if self.name else address
+
+    def correct(self, row: int, column: int, typed: str) -> None:
+        self.corrected[row, column] = self.cell(row, column)
+        self.rows[row] += [None] * (column + 1 - len(self.rows[row]))
+        self.rows[row][column] = typed or None
+        self.merged.pop((row, column), None)
+        self.formatted.pop((row, column), None)
+        self.struck.discard((row, column))
 
     def merge(self, top: int, bottom: int, left: int, right: int) -> None:
         """Bottom and right are exclusive."""

@@ -2,16 +2,18 @@
 
 import re
 from datetime import date
+from functools import lru_cache
 
 from cfpweb.engine.errors import InvalidValueError
-from cfpweb.engine.numbers import narrowed, not_a_number
+from cfpweb.engine.numbers import MULTIPLES, narrowed, not_a_number, split_number
 from cfpweb.engine.text import say
-from cfpweb.engine.units import is_unit, parse_quantity
+from cfpweb.tabular.basis import read_rate
 from cfpweb.tabular.grid import Broken, Cell, Grid, as_text
 
 DATE = r"(\d{4}) ?[年/.-] ?(\d{1,2}) ?[月/.-] ?(\d{1,2}) ?日?"
 _SURE_COMMA = re.compile(r"[+-]?(\d+,(\d{1,2}|\d{4,})|(0|\d{4,}),\d{3}|\d{1,3}(\.\d{3})+,\d+)(?![\d,.]).*")
 _SURE_POINT = re.compile(r"[+-]?(\d+\.(\d{1,2}|\d{4,})|(0|\d{4,})\.\d{3}|\d{1,3}(,\d{3})+\.\d+)(?![\d,.]).*")
+_FIGURE = re.compile(r"[+-]?[¥$€£]?[+-]?\.?\d[\d,.' ]*(?:[eE][+-]?\d+| ?[×xX*] ?10\S+)?[%-]?\s*(.*)", re.DOTALL)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([,.])\d{3}(?![\d,.]).*")
 
 
@@ -28,7 +30,35 @@ def decimal_mark(grid: Grid, columns: set[int]) -> str:
     return "" if comma == point else "," if comma else "."
 
 
+def is_figure(cell: Cell) -> bool:
+    """Whether it is meant as a number, even one that will be refused: 12, 12个, 85%, ¥3,200 or 1,5."""
+    return isinstance(cell, float) or (isinstance(cell, str) and _is_figure(cell))
+
+
+@lru_cache(maxsize=16384)
+def _is_figure(text: str) -> bool:
+    match = _FIGURE.fullmatch(_minus_first(narrowed(text)))
+    return match is not None and (not match[1] or match[1] in MULTIPLES or read_rate(match[1]) is not None)
+
+
 def read_quantity(cell: Cell, mark: str = ".") -> tuple[float, str]:
+    amount, unit = read_signed(cell, mark)
+    if amount < 0:
+        raise negative(as_text(cell))
+    return amount, unit
+
+
+def negative(written: str) -> InvalidValueError:
+    return InvalidValueError(say("It must not be negative, but is %(value)s.", value=written))
+
+
+def _minus_first(text: str) -> str:
+    """SAP puts the minus last, and accountants put the number in brackets."""
+    return re.sub(r"^(?:([\d,.]+)-|\(([\d,.]+)\))$", r"-\1\2", text)
+
+
+def read_signed(cell: Cell, mark: str = ".") -> tuple[float, str]:
+    """The unit may be a rate, such as g/片."""
     if isinstance(cell, Broken):
         raise InvalidValueError(cell.cause)
     if isinstance(cell, float):
@@ -41,19 +71,19 @@ def read_quantity(cell: Cell, mark: str = ".") -> tuple[float, str]:
             )
         if mark == "," and re.fullmatch(r"[+-]?(\d+|[\d ]+|\d{1,3}(\.\d{3})+)(,\d+)?(?![\d,.]).*", text):
             text = re.sub(r"^[-+\d., ]+", lambda number: number[0].replace(".", "").replace(",", "."), text)
-        amount, unit = parse_quantity(text)
+        amount, unit = split_number(_minus_first(text))
+        if unit and not read_rate(unit):
+            raise not_a_number(cell)
     else:
         raise not_a_number(cell)
-    if amount < 0:
-        raise InvalidValueError(say("It must not be negative, but is %(value)s.", value=as_text(cell)))
     return amount + 0.0, unit
 
 
 def unit_after_name(name: str) -> tuple[str, str]:
     """钢管（t）, 钢管/t or 钢管, t."""
-    match = re.fullmatch(r"(.+?)\s*(?:[(（\[【]([^()（）]+)[)）\]】]|[/／,，]\s*([^/／,，]+))", name, re.DOTALL)
+    match = re.fullmatch(r"(.+?)\s*(?:[(（\[【]([^()（）]+)[)）\]】]|[/／,，]\s*([^/／,，()（）]+))", name, re.DOTALL)
     unit = (match[2] or match[3]).strip() if match else ""
-    return (match[1], unit) if match and is_unit(unit) else (name, "")
+    return (match[1], unit) if match and read_rate(unit) else (name, "")
 
 
 def read_date(cell: Cell) -> date:

@@ -70,9 +70,9 @@ function showCurrentLinks() {
 showCurrentLinks();
 matchMedia("(orientation: portrait)").addEventListener("change", showCurrentLinks);
 
-// See .stacks in site.css. A spreadsheet's own columns stay side by side.
+// See .stacks in site.css.
 htmx.onLoad((root) => {
-  for (const table of root.querySelectorAll(".data table:not(.mapping):has(thead tr > :nth-child(4))")) {
+  for (const table of root.querySelectorAll(".data table:has(thead tr > :nth-child(4))")) {
     const titles = [...table.tHead.lastElementChild.cells].map((cell) => cell.textContent.trim());
     table.classList.add("stacks");
     for (const cell of table.querySelectorAll("tbody td:not(:first-child, [colspan])")) {

@@ -21,8 +21,8 @@ from cfpweb.factors.offers import Offer
 from cfpweb.language import choices, local
 from cfpweb.studies.access import get_study, require
 from cfpweb.studies.models import Study
+from cfpweb.tabular.asking import Remark
 from cfpweb.tabular.grid import MAX_MB
-from cfpweb.tabular.reading import Remark
 from cfpweb.web.http import download, form_page, number, posted, query
 
 

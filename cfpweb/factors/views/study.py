@@ -19,7 +19,7 @@ from cfpweb.language import current
 from cfpweb.studies import changes, services, slots
 from cfpweb.studies.access import get_line, get_study
 from cfpweb.studies.models import Line, Study, StudyFactor
-from cfpweb.tabular.headers import folded
+from cfpweb.tabular.words import folded
 from cfpweb.web.http import edited, form_page, posted, query
 
 MOST_FOUND = 30

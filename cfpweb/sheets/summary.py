@@ -1,0 +1,87 @@
+"""Says in words what an import will count, so that a wrong basis or unit strikes the eye."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from cfpweb.engine.numbers import plain
+from cfpweb.engine.text import Text, listed, say
+from cfpweb.engine.units import dimension, ratio
+from cfpweb.sheets.plan import Plan, Step
+from cfpweb.studies.models import UnitProcess
+
+MOST_PARTS = 8
+
+
+class Sentence(NamedTuple):
+    process: UnitProcess
+    text: Text
+    each: Text | None = None  # The same for one functional unit, where totals can be divided.
+
+
+def _what(step: Step) -> Text:
+    flow = step.line.flow
+    by_flow = {
+        "material:water": say("water"),
+        "energy:electricity": say("electricity"),
+        "energy:heat": say("heat or steam"),
+    }
+    by_kind = {
+        "material": say("materials"),
+        "waste": say("waste"),
+        "emission": say("emissions"),
+        "transport": say("transport"),
+    }
+    if flow == "waste:wastewater":
+        return say("wastewater")
+    return by_flow.get(flow) or by_kind.get(step.line.kind) or Text(zh=step.row.name, en=step.row.name)
+
+
+def _quantity(amount: float, unit: str) -> str:
+    """In the unit that reads most easily."""
+    if dimension(unit) == "mass":
+        grams = amount * (ratio(unit, "g") or 0)
+        unit, amount = ("t", grams / 1e6) if grams >= 1e6 else ("kg", grams / 1e3) if grams >= 1e3 else ("g", grams)
+    elif unit.startswith(("万", "萬")) and (step := ratio(unit, unit[1:])):
+        amount, unit = amount * step, unit[1:]
+    return f"{plain(amount, 4 if amount < 1000 else 7)} {unit}"
+
+
+def _amounts(steps: list[Step], share: float = 1) -> Text:
+    groups = defaultdict(list)
+    for step in steps:
+        groups[_what(step), step.row.dimension].append(step.row)
+    parts = []
+    for (what, _dimension), rows in list(groups.items())[:MOST_PARTS]:
+        amount = sum(row.amount * (ratio(row.unit, rows[0].unit) or 0) for row in rows) * share
+        parts.append(say("%(amount)s of %(what)s", amount=_quantity(amount, rows[0].unit), what=what))
+    return listed([*parts, say("and more")] if len(groups) > MOST_PARTS else parts)
+
+
+def _sentence(plan: Plan, process: UnitProcess, steps: list[Step]) -> Sentence:
+    study, output = plan.study, process.output
+    one = {"unit": study.unit_text, "product": study.product.name}
+    if not process.totals:
+        return Sentence(process, say("For %(unit)s of %(product)s: %(amounts)s.", amounts=_amounts(steps), **one))
+    if process.lacks_output:
+        return Sentence(
+            process, say("For the whole period: %(amounts)s. Enter the output afterwards.", amounts=_amounts(steps))
+        )
+    made = f"{plain(output['amount'])} {output['unit']}"
+    if not steps:
+        return Sentence(process, say("The output is %(made)s.", made=made))
+    text = say("For an output of %(made)s: %(amounts)s.", made=made, amounts=_amounts(steps))
+    step = ratio(study.functional_unit["unit"], output["unit"])
+    if not step or not output["amount"] or process.use != UnitProcess.Use.UNIT or process.allocation:
+        return Sentence(process, text)
+    share = study.functional_unit["amount"] * step / output["amount"]
+    return Sentence(
+        process, text, say("For %(unit)s of %(product)s: %(amounts)s.", amounts=_amounts(steps, share), **one)
+    )
+
+
+def sentences(plan: Plan) -> list[Sentence]:
+    by_process = defaultdict(list)
+    for step in plan.steps:
+        by_process[step.line.process.key].append(step)
+    said = [each for each in plan.places.reached if by_process[each.key] or (each.totals and not each.lacks_output)]
+    return [_sentence(plan, process, by_process[process.key]) for process in said]

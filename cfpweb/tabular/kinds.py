@@ -1,0 +1,179 @@
+"""The kind of a row, from its name and its unit together, and else from what it stands under."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+
+from cfpweb.engine import library
+from cfpweb.engine.gases import gwp_set
+from cfpweb.engine.text import Text
+from cfpweb.engine.units import ratio
+from cfpweb.engine.vocabulary import FLOWS
+from cfpweb.tabular.columns import is_coal_equivalent
+from cfpweb.tabular.rows import Row
+from cfpweb.tabular.words import BRACKETS, folded, patterns, without_brackets
+
+OUTPUT = "output"  # In place of a flow: the row is its process's product.
+WASTE = "waste"  # Of a treatment that the file does not give.
+ELECTRICITY, HEAT, FUEL, WATER = "energy:electricity", "energy:heat", "energy:fuel", "material:water"
+RAW = "material:raw"
+UTILITIES = (ELECTRICITY, HEAT, WATER)  # Each is one substance, under whatever name.
+
+_STATED = {
+    "material:packaging": "包装.*|包材|packag.*",
+    "material:auxiliary": "辅助?材?料|辅材|助剂|auxiliar.*",
+    RAW: "原材?料|主料|raw.*",
+    FUEL: "燃料|fuel",
+    "emission:air": "气体|废气|大气|gas|air",
+    "emission:water": "液体|水体|liquid",
+    "emission:solid": "固体(废弃?物)?",
+    "waste:wastewater": "废水|污水|wastewater",
+    "waste:recycle": "回收.*|再利用|综合利用|外售|recycl.*",
+    "waste:incinerate": "焚烧.*|incinerat.*",
+    "waste:landfill": "填埋.*|landfill.*",
+}
+# What a name's words make of it, and the dimensions in which that is measured. With none, any will do.
+_NAMED = {
+    "output": (OUTPUT, ()),
+    "wastewater": ("waste:wastewater", ("mass", "volume")),
+    "to_air": ("emission:air", ("mass", "volume")),
+    "to_water": ("emission:water", ("mass",)),
+    "heat": (HEAT, ("energy", "mass")),
+    "electricity": (ELECTRICITY, ("energy",)),
+    "waste": (WASTE, ()),
+    "fuel": (FUEL, ("mass", "volume", "energy", "瓶", "罐", "桶")),
+    "water": (WATER, ("mass", "volume")),
+    "packaging": ("material:packaging", ()),
+    "auxiliary": ("material:auxiliary", ()),
+}
+_SCRAP_AS_FEED = re.compile("^废[钢铁纸铝铜塑旧玻棉]|scrap")
+
+
+def choice_of(written: str, labels: Mapping[str, Text], words: Mapping[str, str]) -> str | None:
+    """None if it is none of them, or could be several."""
+    text = folded(written)
+    named = [key for key, label in labels.items() if text in (key, folded(label.zh), folded(label.en))]
+    named = named or [key for key, pattern in words.items() if re.fullmatch(pattern, text)]
+    return named[0] if len(named) == 1 else None
+
+
+def stated_kind(row: Row) -> str | None:
+    """What its own cell says. 原料 or 燃料 there yields to a name that is surer, such as 电力 in kWh."""
+    written = row.more.get("flow")
+    stated = choice_of(written, FLOWS, _STATED) if written else None
+    if stated in (RAW, FUEL, "material:auxiliary") and not row.block.is_ours:
+        named = kind_by_name(row.name, row.dimension)
+        return named if named in UTILITIES else stated
+    return stated
+
+
+def names_a_kind(words: str) -> str:
+    """Going by words alone, as for a column's title."""
+    return next((kind for key, (kind, _dimensions) in _NAMED.items() if patterns("kinds")[key].search(words)), "")
+
+
+def kind_by_name(name: str, dimension: str) -> str:
+    words = folded(name)[:200]
+    for text in (without_brackets(words), *BRACKETS.findall(words)):
+        for key, (kind, dimensions) in _NAMED.items():
+            if text != without_brackets(words) and kind not in (*UTILITIES, FUEL, OUTPUT):
+                continue
+            if patterns("kinds")[key].search(text) and (not dimensions or dimension in dimensions):
+                return kind
+    return ""
+
+
+@cache
+def _library_kinds() -> dict[str, str]:
+    flows = {"fuel": FUEL, "packaging": "material:packaging"}
+    found = ((e, flows[e.factor.category]) for e in library.entries().values() if e.factor.category in flows)
+    return {folded(name): flow for e, flow in found for name in (*e.aliases, e.factor.name_en.partition(",")[0])}
+
+
+def _context(row: Row) -> str:
+    """The nearest heading that says anything."""
+    block, name = row.block, row.block.header.first("name")
+    beside = [row.cells.text(row.index, column) for column in block.header.all("flow", "carrier", "group")]
+    for text in (
+        *beside,
+        row.section,
+        name.title if name else "",
+        row.column.title,
+        *reversed(block.captions),
+        block.title,
+    ):
+        words = folded(text)
+        found = [key for key, pattern in patterns("contexts").items() if pattern.search(words[:200])]
+        if "energy" in found and "material" in found:
+            return ""
+        if found:
+            return "waste" if "waste" in found else found[0]
+    return ""
+
+
+def _is_output(row: Row) -> bool:
+    name = row.block.header.first("name")
+    labels = [row.section, *(row.cells.text(row.index, column) for column in row.block.header.all("flow", "carrier"))]
+    if any(
+        re.fullmatch(r"(.{1,3}[、.)])?(主?产品|产?成品|产出|产量|产品产[出量]|outputs?|products?)", folded(text))
+        for text in labels
+    ):
+        return True
+    if row.column.field == "output":
+        return True
+    return bool(name and name.was == "product" and re.search("产出|产量|output|produced", folded(row.block.title)))
+
+
+def _waste(row: Row) -> str:
+    texts = [row.more.get("flow"), row.more.get("note"), *BRACKETS.findall(row.words), row.column.title]
+    for text in filter(None, texts):
+        found = [key for key, pattern in patterns("treatments").items() if pattern.search(folded(text))]
+        if len(found) == 1:
+            return f"waste:{found[0]}"
+    return WASTE
+
+
+def _by_unit(row: Row) -> str:
+    if row.dimension == "freight":
+        return "transport"
+    if row.dimension != "energy":
+        return ""
+    if is_coal_equivalent(row.unit):
+        return FUEL
+    if any(ratio(row.unit, unit) == 1 for unit in ("Wh", "kWh", "MWh", "万kWh", "GWh", "亿kWh")):
+        return ELECTRICITY
+    return HEAT
+
+
+def _named_kind(row: Row, context: str) -> str:
+    named = kind_by_name(row.name, row.dimension)
+    if named == WASTE and context == "material" and _SCRAP_AS_FEED.search(row.words):
+        return RAW
+    if named == OUTPUT or context not in ("waste", "emission") or named.startswith(("waste", "emission")):
+        return named
+    return named if named in (ELECTRICITY, HEAT) else ""
+
+
+def kind_of(row: Row) -> str:
+    if stated := stated_kind(row):
+        return stated
+    if _is_output(row):
+        return OUTPUT
+    context = _context(row)
+    beside = [row.cells.text(row.index, column) for column in row.block.header.all("carrier", "flow")]
+    measured = (kind_by_name(text, row.dimension) for text in (*beside, row.column.subject))
+    named = _named_kind(row, context) or next((kind for kind in measured if kind in (*UTILITIES, FUEL)), "")
+    if named == WASTE or (not named and context == "waste"):
+        return _waste(row)
+    if named := named or _by_unit(row):
+        return named
+    name = row.block.header.first("name")
+    if name and re.search("过程|journey|运输量", name.words + row.column.words):
+        return "transport"
+    if context == "emission" or (not context and gwp_set("AR6").find(row.name)):
+        return "emission:air"
+    if context in ("packaging", "auxiliary"):
+        return f"material:{context}"
+    if context == "energy" and row.dimension in ("mass", "volume"):
+        return "material:auxiliary" if re.search("空气|[氮氧氩氦]|air|nitrogen|oxygen|argon", row.words) else FUEL
+    return _library_kinds().get(row.words, RAW)

@@ -1,0 +1,158 @@
+"""Days, months, quarters and years, as ledgers write them in a cell or inside a title."""
+
+import re
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from cfpweb.tabular.grid import Cell, as_text
+from cfpweb.tabular.words import folded, simplified
+
+_NUMERALS = ["一", "二", "三", "四", "五", "六", "七", "八", "九", "十", "十一", "十二"]
+_ENGLISH = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTH_NAME = (
+    r"(?<![a-z])(?P<name>jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)(?![a-z])"
+)
+_YEAR = r"(?<![\d.])(?P<year>(?:19|20)\d\d)(?!\d)"
+_YEAR_BEFORE = r"(?:(?<!\d)(?P<year>(?:19|20)\d\d|1[01]\d(?=年)|[23]\d(?=年)) ?(?:年度?|[-/.])? ?)?"
+_COUNT = r"\d{1,2}|十[一二]?|[一二三四五六七八九]"
+_FORMS = [
+    re.compile(form)
+    for form in (
+        rf"{_YEAR} ?[年/.-] ?(?P<month>\d\d?) ?[月/.-] ?(?P<day>\d\d?)(?!\d) ?日?(?:[ t][\d:]+)?",
+        r"(?<!\d)(?P<year>1[01]\d)[/.](?P<month>\d\d)(?:[/.](?P<day>\d\d))?(?!\d)",
+        rf"{_YEAR_BEFORE}(?P<month>\d\d?) ?月? ?[-~—至到] ?(?P<last>\d\d?) ?月份?",
+        rf"{_YEAR_BEFORE}(?<!\d)(?P<month>{_COUNT}) ?月份?(?:(?P<day>\d\d?)[日号])?",
+        rf"{_YEAR_BEFORE}第?(?P<quarter>[1-4一二三四]) ?季度?",
+        rf"{_YEAR_BEFORE}(?<![a-z])q(?P<quarter>[1-4])(?!\d)(?:[ /-]?(?P<after>20\d\d))?",
+        rf"{_YEAR_BEFORE}(?P<half>[上下]半年|(?<![a-z])h[12](?![a-z\d]))",
+        rf"{_YEAR}[-/.](?P<month>\d\d?)(?![\d.])",
+        rf"(?<![\d/.-])(?P<month>\d\d?)[-/.]{_YEAR}",
+        rf"(?:(?P<day>\d\d?)[ -])?{_MONTH_NAME}\.?(?: \d\d?,)?(?:[ '/-]?(?P<year>20\d\d|\d\d)(?!\d))?",
+        rf"(?:fy ?)?{_YEAR}(?![a-z.]| ?[件个台片只套吨袋箱瓶]) ?(?:年度?)?",
+        r"(?<!\d)(?:民国)?(?P<year>1[01]\d|[23]\d)年度?",
+    )
+]
+_PACKED = re.compile(r"(?P<year>20\d\d)(?P<month>\d\d)(?P<day>\d\d)?")
+_YEAR_LAST = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-](20\d\d)(?:[ t][\d:]+)?")
+_RANGE = re.compile(r" ?(?:[~—–至到]+|-|to) ?")
+
+
+class When(NamedTuple):
+    """What is not stated is 0. A quarter is its first month, with a length of 3."""
+
+    year: int = 0
+    month: int = 0
+    day: int = 0
+    length: int = 1  # In months.
+
+    @property
+    def is_year(self) -> bool:
+        return self.length == 12
+
+    @property
+    def ordinal(self) -> int:
+        return self.year * 12 + self.month
+
+
+def _count(text: str | None) -> int:
+    if not text:
+        return 0
+    return _NUMERALS.index(text) + 1 if text in _NUMERALS else int(text)
+
+
+def _full_year(year: int) -> int:
+    if 0 < year < 100:
+        return year + 2000
+    return year + 1911 if 100 <= year < 200 else year  # Taiwan counts from 1912.
+
+
+def _when(match: re.Match[str]) -> When | None:
+    parts = match.groupdict()
+    year = _full_year(_count(parts.get("year") or parts.get("after")))
+    if quarter := _count(parts.get("quarter")):
+        return When(year, 3 * quarter - 2, length=3)
+    if half := parts.get("half"):
+        return When(year, 1 if half in ("上半年", "h1") else 7, length=6)
+    if not parts.get("month") and not parts.get("name"):
+        return When(year, length=12)
+    month = _ENGLISH.index(parts["name"][:3]) + 1 if parts.get("name") else _count(parts["month"])
+    last, day = _count(parts.get("last")) or month, _count(parts.get("day"))
+    if not 1 <= month <= last <= 12 or day > 31:
+        return None
+    return When(year, length=12) if last - month == 11 else When(year, month, day, last - month + 1)
+
+
+@lru_cache(maxsize=4096)
+def when_in(title: str) -> tuple[When | None, str]:
+    """The period that a title names, and the rest of the title."""
+    text = simplified(title).casefold()
+    for form in _FORMS:
+        if (match := form.search(text)) and (when := _when(match)):
+            return when, f"{text[: match.start()]} {text[match.end() :]}".strip()
+    return None, text
+
+
+def _middle(first: When, last: When) -> When:
+    """A billing period belongs to the month in which most of it lies."""
+    if not (first.year and first.month and last.month):
+        return first
+    start = date(first.year, first.month, 1) + timedelta((first.day or 1) - 1)
+    end = date(last.year or first.year, last.month, 1) + timedelta((last.day or 28) - 1)
+    middle, months = start + (end - start) / 2, round((end - start).days / 30.4)
+    if months >= 12:
+        return When(middle.year, length=12)
+    return When(middle.year, middle.month) if months <= 1 else When(start.year, start.month, length=months)
+
+
+def day_comes_first(cells: list[Cell]) -> bool | None:
+    """Whether dates such as 01/02/2025 begin with the day, if one of them shows it."""
+    for match in filter(None, (_YEAR_LAST.fullmatch(as_text(cell)) for cell in cells)):
+        if int(match[1]) > 12 or int(match[2]) > 12:
+            return int(match[1]) > 12
+    return None
+
+
+def _numbered(number: int, title: str) -> When | None:
+    """A bare number is a month or a quarter only under a title that says so."""
+    words = folded(title)
+    if 1 <= number <= 4 and re.search("季|quarter", words):
+        return When(0, 3 * number - 2, length=3)
+    if 1 <= number <= 12 and re.search("月|期间|month|period", words):
+        return When(0, number)
+    if 100 <= number < 130 and "年" in words:
+        return When(_full_year(number), length=12)
+    if 36526 <= number < 55000 and re.search("日期|时间|月|date|month", words):
+        day = date(1899, 12, 30) + timedelta(number)  # A spreadsheet's day number that has lost its format.
+        return When(day.year, day.month, day.day)
+    return None
+
+
+@lru_cache(maxsize=4096)
+def when_of(cell: Cell, title: str = "", day_first: bool | None = None) -> When | None:
+    """The period that a whole cell is."""
+    if isinstance(cell, date):
+        return When(cell.year, cell.month, cell.day)
+    text = simplified(as_text(cell)).casefold().strip()
+    if not text or len(text) > 60:
+        return None
+    if text.isdecimal() and (numbered := _numbered(int(text), title)):
+        return numbered
+    if match := _PACKED.fullmatch(text):
+        return _when(match)
+    if match := _YEAR_LAST.fullmatch(text):
+        day, month = (match[1], match[2]) if day_first else (match[2], match[1])
+        known = day_first is not None and int(month) <= 12
+        return When(int(match[3]), int(month) if known else 0, int(day))
+    if (
+        title
+        and (match := re.fullmatch(r"(0?[1-9]|1[0-2])[/-]([0-3]?\d)", text))
+        and re.search("日期|date", title.lower())
+    ):
+        return When(0, int(match[1]), int(match[2]))
+    when, rest = when_in(text)
+    if when and (joint := _RANGE.match(rest)):
+        last, left = when_in(rest[joint.end() :])
+        return _middle(when, last) if last and not left else when
+    return when if not re.sub(r"\(.*\)|份|度|账单|月", "", rest).strip() else None

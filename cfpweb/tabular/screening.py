@@ -1,0 +1,147 @@
+"""Sorts a block's rows by their words and looks, before any amount is read."""
+
+import re
+from dataclasses import dataclass, field
+
+from cfpweb.engine.text import Text, say
+from cfpweb.engine.units import dimension, is_unit
+from cfpweb.tabular.asking import COUNT, SKIP, Choice
+from cfpweb.tabular.basis import read_rate
+from cfpweb.tabular.cells import Cells
+from cfpweb.tabular.columns import is_carbon, is_coal_equivalent, is_money
+from cfpweb.tabular.grid import as_text
+from cfpweb.tabular.values import is_figure
+from cfpweb.tabular.words import BRACKETS, folded, says
+
+_SIGNED = re.compile(
+    "签[字名章]|盖章|负责人|审[核批]|制表|填[表报]|经办|主管|批准|复核|编制|校对|signature|approved|prepared|checked"
+)
+_A_DEVICE = re.compile("(累计|汇总).{0,3}[器计仪机表箱]$|总计数")
+_NUMBERED = re.compile(r"[一二三四五六七八九十]+[、.]|\([一二三四五六七八九十]+\)|【")
+
+
+@dataclass
+class Screened:
+    rows: list[int] = field(default_factory=list)
+    totals: set[int] = field(default_factory=set)  # Among the rows. Their figures still check the others.
+    sections: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def plain(self) -> list[int]:
+        return [row for row in self.rows if row not in self.totals] or self.rows
+
+
+def _units(cells: Cells, row: int, name: str) -> list[str]:
+    return [*filter(None, (cells.text(row, column) for column in cells.header.all("unit"))), *BRACKETS.findall(name)]
+
+
+def _is_physical(unit: str) -> bool:
+    rate = read_rate(unit)
+    return bool(rate and is_unit(rate.unit) and dimension(rate.unit) in ("mass", "energy", "volume"))
+
+
+def _no_consumption(cells: Cells, row: int) -> Text | None:
+    """What its name, or its name and unit together, rule out."""
+    name = cells.text(row, cells.header.first("name"))
+    words, units = folded(name), _units(cells, row, name)
+    labels = [folded(label) for label in cells.labels(row)]
+    measured = any(map(_is_physical, [*units, *(column.unit for column in cells.header.columns if column.unit)]))
+    if any(map(is_money, units)) or (says("money", words) and not measured and not any(map(is_unit, units))):
+        return say("Money")
+    if says("derived", words) and (
+        not measured or any(is_carbon(unit) or is_coal_equivalent(unit) for unit in units) or "综合" in words
+    ):
+        return say("Worked out from other rows")
+    if any(says("carried", label) or (says("statistic", label) and len(label) < 12) for label in labels):
+        return say("Worked out from other rows")
+    if says("circumstance", words) and not any(map(_is_physical, units)):
+        return say("Not something that is used")
+    if (
+        any(unit in ("%", "％") for unit in units)
+        and not cells.header.all("share")
+        and re.search("率|比|rate|share", words)
+    ):
+        return say("Not something that is used")
+    if (
+        says("sold", words)
+        and not says("self_used", words.partition("(")[0])
+        and re.search("电|汽|热|光伏|上网|power|electric|steam|heat|export|feed", words)
+    ):
+        return say("Sold, not used")
+    remarks = [folded(cells.text(row, column)) for column in cells.header.all("note", "movement")]
+    if any(says("void", text) for text in [*remarks, *BRACKETS.findall(words)] if len(text) < 20):
+        return say("Marked as void")
+    return None
+
+
+def _is_struck(cells: Cells, row: int, filled: list[int]) -> bool:
+    name = cells.header.first("name", "date")
+    struck = cells.grid.struck
+    return bool(name and (row, name.index) in struck) or all((row, index) in struck for index in filled)
+
+
+def _is_total(cells: Cells, row: int) -> bool:
+    labels = [folded(label) for label in cells.labels(row)]
+    return any(says("total", label) and not _A_DEVICE.search(label) for label in labels)
+
+
+def _is_a_note(cells: Cells, row: int) -> bool:
+    own = cells.block.cells(row)
+    line = " ".join(map(as_text, own))
+    if any(map(is_figure, own)):
+        return False
+    return len(own) == 1 or bool(_SIGNED.search(folded(line)))
+
+
+def _is_heading(labels: list[str]) -> bool:
+    """Not an item whose amount was left blank."""
+    return says("heading", folded(labels[-1])) or bool(_NUMBERED.match(folded("、".join(labels))))
+
+
+def _hidden_are_counted(cells: Cells, hidden: list[int]) -> str:
+    name = cells.header.first("name", "date") or cells.header.columns[0]
+    example = " ".join(as_text(cell) for cell in cells.block.cells(hidden[0])[:6])[:80]
+    text = say(
+        "Rows are hidden in the sheet (%(count)s), such as “%(row)s”. Do they count?", count=len(hidden), row=example
+    )
+    choices = [Choice(COUNT, say("Count them")), Choice(SKIP, say("Leave them out"))]
+    return cells.interview.choose(
+        f"{cells.block.key}.hidden", [cells.address(row, name) for row in hidden], text, choices
+    )
+
+
+def _reason(cells: Cells, row: int, filled: list[int]) -> Text | None:
+    if cells.answer_for(row) == SKIP:
+        return say("Left out by you")
+    if not filled:
+        return say("No amount") if len(cells.block.cells(row)) > 1 else say("A title or note")
+    if cells.answer_for(row) == COUNT:
+        return None
+    if _is_struck(cells, row, filled):
+        return say("Struck out")
+    if cells.block.is_ours:
+        return None
+    return say("A title or note") if _is_a_note(cells, row) else _no_consumption(cells, row)
+
+
+def screen(cells: Cells) -> Screened:
+    found, section = Screened(), ""
+    measures = [column for column in cells.header.columns if column.is_measure]
+    for row in cells.block.rows:
+        filled = [column.index for column in measures if cells.is_filled(row, column)]
+        if not filled and (labels := cells.labels(row)) and len(cells.block.cells(row)) <= 2 and _is_heading(labels):
+            section = labels[-1]
+        if reason := _reason(cells, row, filled):
+            cells.skip(row, reason)
+            continue
+        found.rows.append(row)
+        found.sections[row] = section
+        is_own = any(cells.text(row, column) for column in cells.header.all("id"))
+        if _is_total(cells, row) and cells.answer_for(row) != COUNT and not is_own:
+            found.totals.add(row)
+    hidden = [row for row in found.plain if row in cells.grid.hidden_rows and not cells.answer_for(row)]
+    if hidden and _hidden_are_counted(cells, hidden) == SKIP:
+        for row in hidden:
+            cells.skip(row, say("Hidden"))
+        found.rows = sorted(set(found.rows) - set(hidden))
+    return found
