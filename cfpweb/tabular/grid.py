@@ -72,6 +72,11 @@ def check_size(rows: int, columns: int) -> None:
         raise InvalidValueError(say("The file has over %(rows)s rows or %(columns)s columns. Split it.", **limits))
 
 
+def check_unpacked_size(size: int) -> None:
+    if size > MAX_UNPACKED_MB * 2**20:
+        raise InvalidValueError(say("Unpacked, the file is larger than %(size)s MB.", size=MAX_UNPACKED_MB))
+
+
 def as_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"

@@ -14,9 +14,9 @@ from cfpweb.tabular.formats.safe_xml import NO_SPREADSHEET, as_utf8
 from cfpweb.tabular.formats.web_page import read_web_archive, read_web_page
 from cfpweb.tabular.formats.xls import read_xls
 from cfpweb.tabular.formats.xlsx import read_xlsx
-from cfpweb.tabular.grid import MAX_MB, MAX_UNPACKED_MB, Grid
+from cfpweb.tabular.grid import MAX_MB, Grid, check_unpacked_size
 
-_ROOT = re.compile(r"(?:\s|<\?.*?>|<!--.*?-->|<![^>]*>|\]>)*+<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)", re.DOTALL)
+_ROOT = re.compile(r"(?:\s|<\?.*?>|<!--.*?-->|<![^>]*>|%[\w.-]+;|\]\s*>)*+<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)", re.DOTALL)
 # A bare fragment may open with a line of text, but not with delimited cells that happen to hold markup.
 _WEB_PAGE = re.compile(r'\s*+[^<,;\t"]*+(?=<).*?<(?:html|body|table|frameset)[\s>]', re.DOTALL | re.IGNORECASE)
 _WEB_ARCHIVE = re.compile(r"(?:[\w-]+:.*\n(?:[ \t].*\n)*+)*?MIME-Version:", re.IGNORECASE)
@@ -42,8 +42,7 @@ def read_grids(raw: bytes) -> list[Grid]:
 
 def _read_archive(raw: bytes) -> list[Grid]:
     archive = zipfile.ZipFile(io.BytesIO(raw))
-    if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_MB * 2**20:
-        raise InvalidValueError(say("Unpacked, the file is larger than %(size)s MB.", size=MAX_UNPACKED_MB))
+    check_unpacked_size(sum(entry.file_size for entry in archive.infolist()))
     if "content.xml" in archive.namelist():
         return read_ods(archive)
     return read_xlsx(archive)

@@ -94,4 +94,5 @@ def _declarations(text: str) -> dict[str, str]:
 def _unescaped(value: str) -> str:
     if value.startswith(('"', "'")) and value.endswith(value[0]):
         value = value[1:-1]
-    return re.sub(r"\\(?:([0-9A-Fa-f]{4})|(.))", lambda found: found[2] or chr(int(found[1], 16)), value)
+    text = re.sub(r"\\(?:([0-9A-Fa-f]{4})|(.))", lambda found: found[2] or chr(int(found[1], 16)), value)
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")  # A rare character takes two escapes.

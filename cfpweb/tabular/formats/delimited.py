@@ -13,13 +13,14 @@ _FORMULA_GUARD = re.compile(r"^( *)'(?=[=+@-])")  # This apostrophe only keeps t
 
 
 def read_delimited(text: str) -> list[Grid]:
-    check_size(text.count("\n"), 0)
     delimiter = stated[1] if (stated := re.match(r'"?sep=(.)', text)) else _delimiter(text)
-    rows = _split(text, delimiter)
+    rows = _split(_without_empty_end(text, delimiter), delimiter)
     spaced = delimiter != "\t" and all(value.startswith(" ") for row in rows for value in row[1:] if value)
     sheet = Sheet(Book())
     for r, row in enumerate(rows):
         for c, value in enumerate(row):
+            if not value:
+                continue
             if spaced and c > 0:  # That space belongs to the delimiter, and is no indent.
                 value = value[1:]
             if "'" in value:
@@ -35,6 +36,11 @@ def _delimiter(text: str) -> str:
     lines = re.sub(r'"[^"]*"', "", text[:100_000]).splitlines()
     counts = {mark: sum(mark in line for line in lines) for mark in "\t;,"}
     return max(counts, key=lambda mark: counts[mark])
+
+
+def _without_empty_end(text: str, delimiter: str) -> str:
+    """Excel saves each row that was ever formatted."""
+    return text.rstrip(f"\r\n{delimiter}")
 
 
 def _split(text: str, delimiter: str) -> list[list[str]]:

@@ -15,6 +15,8 @@ _BLOCKS = {"br", "p", "div", "li", "center", "caption", "hr", "table", "h1", "h2
 _NO_CONTENT = {"script", "style", "title", "xml", "comment", "noframes", "noscript", "template", "button", "select"}
 _WHITE_SPACE = re.compile("[ \t\r\n\f]+")
 _MAX_CELLS = 20 * MAX_ROWS
+_MAX_DEPTH = 4 * MAX_ROWS
+_MAX_SEARCHED_TAGS = 10**9  # For each end tag, libxml2 may look through all those that are open.
 
 
 @dataclass(slots=True)
@@ -57,7 +59,7 @@ class _Context(NamedTuple):
 
 def parse_page(text: str, styles: StyleSheet) -> Content:
     # With a target no tree is built, so tags that are never closed cannot reach libxml2's limit on depth.
-    collector = _Collector(styles)
+    collector = _Collector(styles, max_depth=min(_MAX_DEPTH, _MAX_SEARCHED_TAGS // (text.count("</") + 1)))
     parser = etree.HTMLParser(target=collector, encoding="utf-8", no_network=True, huge_tree=True)
     # Exports join whole pages together, and libxml2 may stop at the end of the first.
     parser.feed(re.sub(r"</(?:html|body)\s*>", "", text, flags=re.IGNORECASE).encode() or b" ")
@@ -67,8 +69,8 @@ def parse_page(text: str, styles: StyleSheet) -> Content:
 class _Collector:
     """A parser target: lxml calls start, data, end and close."""
 
-    def __init__(self, styles: StyleSheet) -> None:
-        self.styles = styles
+    def __init__(self, styles: StyleSheet, max_depth: int) -> None:
+        self.styles, self.max_depth = styles, max_depth
         self.open = [_Context([])]
         self.in_table: dict[int, _Context] = {}  # By table, the context that its next row starts from.
         self.in_row: dict[int, _Context] = {}  # By table, that of the row which is open.
@@ -76,6 +78,7 @@ class _Collector:
         self.cells = 0
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
+        check_size(len(self.open) * MAX_ROWS // self.max_depth, 0)
         if tag == "meta" and attributes.get("content") == "Excel.Sheet":
             self.from_excel = True
         around = self._around(tag)

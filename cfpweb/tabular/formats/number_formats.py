@@ -33,7 +33,7 @@ _MAX_LENGTH = 255  # Excel's own limit.
 _TOKEN = re.compile(
     r"""  "(?P<quoted>[^"]*)"? | [\\!](?P<escaped>.) | (?P<padding>[_*].)
         | \[\$(?P<currency>[^\]-]*)[^\]]*\] | \[(?P<condition>[<>=]+\ *-?\d*\.?\d+)\] | \[(?P<elapsed>h+|m+|s+)\]
-        | (?P<colour>\[[^\]]*\]) | (?P<general>General|G/通用格式|@) | (?P<exponent>E[+-][0#]+)
+        | (?P<colour>\[[^\]]*\]) | (?P<general>General|G/通用格式|常规|@) | (?P<exponent>E[+-][0#]+)
         | (?P<fraction>[0#?]+/[\d#?]+) | (?P<seconds>s+\.0+|AM/PM|A/P) | (?P<digits>[0#?]+)
         | (?P<mark>[.,%;]) | (?P<letters>y+|m+|d+|h+|s+|a{3,}|e+) | (?P<bare>.)""",
     re.VERBOSE | re.IGNORECASE | re.DOTALL,
@@ -95,6 +95,11 @@ class _Section:
 class NumberFormat:
     sections: tuple[_Section, ...] = ()  # None at all if the format adds nothing to any number.
     calendar: frozenset[str] = frozenset()  # Which of "year", "month", "day", "time" and "elapsed" it shows.
+
+    @property
+    def adds_text(self) -> bool:
+        """A unit, a currency or a per cent sign, so that a bare number cannot be what it shows."""
+        return bool(self.sections and (self.sections[0].before or self.sections[0].after))
 
     def shown_number(self, value: float) -> str | None:
         """All the digits with the format's text, or None where the plain number says as much."""

@@ -113,4 +113,6 @@ def _digits_code(number: Element) -> str:
     thousands = (len(str(int(float(attributes(number).get("display-factor", 1))))) - 1) // 3
     if 0 in texts:  # The commas must follow a digit.
         return "0" + code.removesuffix(_quoted(texts[0])) + "," * thousands + _quoted(texts[0])
+    if not code and attributes(number).get("min-integer-digits") == "0":  # As after the dash that stands for zero.
+        return "?" + "," * thousands
     return "0" + code + "," * thousands

@@ -10,10 +10,15 @@ from lxml import etree
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.text import say
 from cfpweb.tabular.formats.charsets import declared_charset, decode
+from cfpweb.tabular.grid import check_size
 
 Element = Any  # lxml has no type annotations.
 
 NO_SPREADSHEET = say("This file is XML, but not a spreadsheet. Export the table as xlsx or CSV.")
+
+_CHUNK_BYTES = 2**15
+_ELEMENTS_BETWEEN_COUNTS = 100_000
+_ELEMENTS_PER_ROW = 20
 
 
 def as_utf8(raw: bytes) -> IO[bytes]:
@@ -24,10 +29,7 @@ def as_utf8(raw: bytes) -> IO[bytes]:
 
 def elements(source: IO[bytes], *tags: str) -> Iterator[Element]:
     """Each element with one of these tags, once it has ended. It is emptied when the next is asked for."""
-    parser = etree.iterparse(
-        source, tag=tags, resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True
-    )
-    for n, (_event, element) in enumerate(parser):
+    for n, element in enumerate(_ended(source, tags)):
         # No spreadsheet has a DTD, and the entities left unresolved would be silent gaps in its cells.
         if n == 0 and element.getroottree().docinfo.doctype:
             raise InvalidValueError(NO_SPREADSHEET)
@@ -36,6 +38,26 @@ def elements(source: IO[bytes], *tags: str) -> Iterator[Element]:
         earlier = element.getprevious()
         if earlier is not None and earlier.tag == element.tag:
             element.getparent().remove(earlier)
+
+
+def _ended(source: IO[bytes], tags: tuple[str, ...]) -> Iterator[Element]:
+    """An element of four bytes takes over a hundred in memory, so only so many may wait there to be emptied."""
+    parser = etree.XMLPullParser(
+        tag=tags, resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True
+    )
+    element, held, uncounted = None, 0, 0
+    while chunk := source.read(_CHUNK_BYTES):
+        parser.feed(chunk)
+        for _event, element in parser.read_events():
+            yield element
+        uncounted += chunk.count(b"<") - chunk.count(b"</")
+        if uncounted > _ELEMENTS_BETWEEN_COUNTS:
+            held = held + uncounted if element is None else int(element.xpath("count(//*)"))
+            uncounted = 0
+            check_size(held // _ELEMENTS_PER_ROW, 0)
+    parser.close()
+    for _event, element in parser.read_events():
+        yield element
 
 
 def local_name(element: Element) -> str:

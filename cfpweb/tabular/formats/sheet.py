@@ -10,7 +10,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from cfpweb.engine.text import say
 from cfpweb.tabular.formats.number_formats import GENERAL, NumberFormat
-from cfpweb.tabular.grid import MAX_COLUMNS, MAX_ROWS, Broken, Cell, Grid, check_size
+from cfpweb.tabular.grid import MAX_COLUMNS, MAX_ROWS, Broken, Cell, Grid, check_size, check_unpacked_size
 
 UNSAVED = Broken(say("The formula has no saved value. Open the file in Excel or WPS, and save it again."))
 
@@ -18,6 +18,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\x1a]")
 _SPACES = " \xa0\u3000\u2002\u2003"
 _COPIES_PER_ROW = 20
+_BYTES_PER_RUN = 20  # Less than its markup takes in any format.
 
 
 class Style(NamedTuple):
@@ -49,11 +50,17 @@ class Book:
     from_1904: bool = False
     rows: int = 0
     copies: int = 0
+    text_size: int = 0
 
     def count_copies(self, cells: int) -> None:
         """A few bytes can merge or repeat millions of cells, so those count against the limit before they are made."""
         self.copies += cells
         check_size(self.copies // _COPIES_PER_ROW, 0)
+
+    def count_text(self, size: int) -> None:
+        """A file holds a text once, however many cells show it."""
+        self.text_size += size
+        check_unpacked_size(self.text_size)
 
 
 class Sheet:
@@ -66,10 +73,12 @@ class Sheet:
     def put(self, row: int, column: int, value: Value, style: Style = PLAIN) -> None:
         grid, struck = self._grid, style.struck
         if isinstance(value, list):
+            self.book.count_text(sum(len(run.text) + _BYTES_PER_RUN for run in value))
             cell, struck = _standing_text(value, struck)
             self._put_text(row, column, cell, style._replace(struck=struck))
             return
         if isinstance(value, str):
+            self.book.count_text(len(value))
             self._put_text(row, column, value, style)
             return
         if isinstance(value, float):

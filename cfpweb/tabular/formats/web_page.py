@@ -5,6 +5,7 @@ import html
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from email.errors import CloseBoundaryNotFoundDefect
 from typing import NamedTuple
 
 from cfpweb.engine.errors import InvalidValueError
@@ -34,6 +35,8 @@ def read_web_page(raw: bytes) -> list[Grid]:
 def read_web_archive(raw: bytes) -> list[Grid]:
     pages, styles = [], []
     for part in email.message_from_bytes(raw).walk():
+        if any(isinstance(defect, CloseBoundaryNotFoundDefect) for defect in part.defects):
+            raise ValueError("The archive is cut short.")
         body = part.get_payload(decode=True)
         is_tab_strip = "tabstrip" in str(part.get("Content-Location"))  # Excel's table of links to the sheets.
         if not isinstance(body, bytes) or is_tab_strip:
@@ -46,6 +49,8 @@ def read_web_archive(raw: bytes) -> list[Grid]:
 
 
 def _grids(pages: list[str], styles: list[str]) -> list[Grid]:
+    if any(map(_is_cut_short, pages)):
+        raise ValueError("The page is cut short.")
     whole = "\n".join(pages)
     style_sheet = StyleSheet("\n".join(styles + _STYLE.findall(whole)))
     found = [each for page in pages for each in _data_tables(parse_page(page, style_sheet), [])]
@@ -60,6 +65,12 @@ def _grids(pages: list[str], styles: list[str]) -> list[Grid]:
         raise InvalidValueError(say("This web page holds no table with data. Export the table as xlsx or CSV."))
     book, names = Book(), _sheet_names(whole, len(found))
     return [_grid(Sheet(book), each, name) for each, name in zip(found, names, strict=True)]
+
+
+def _is_cut_short(page: str) -> bool:
+    """It ends within a row, though it closes its other rows. Its last amount may then have lost digits."""
+    _rows, closed, rest = page.lower().rpartition("</tr")
+    return bool(closed) and re.search(r"<t[rdh]\b", rest) is not None and not re.search("</(?:table|body|html)", rest)
 
 
 def _sheet_names(page: str, count: int) -> list[str]:
@@ -203,7 +214,8 @@ def _value_and_style(cell: HtmlCell) -> tuple[Value, Style]:
     style = Style(number_format(code or "General"), cell.struck or (bool(struck) and all(struck)), _indent(cell))
     if "x:err" in stated:
         return error_cell(stated["x:err"] or text), style
-    if code == "BOOLEAN" or not ("x:num" in stated or "sdval" in stated):
+    # An export may give a bare number and a format, and leave it to Excel to show the unit.
+    if code == "BOOLEAN" or not ("x:num" in stated or "sdval" in stated or style.format.adds_text):
         return runs, style
     if style.format is GENERAL and not re.fullmatch(r"[-+(]?[\d\s.,#]*(?:E[-+]\d+)?\)?", text):
         return runs, style  # The format is lost, and only the text still has the unit or the date.

@@ -4,6 +4,7 @@ import io
 from typing import Any
 
 import xlrd
+from xlrd.compdoc import CompDoc
 
 from cfpweb.tabular.formats.number_formats import BUILT_IN, number_format
 from cfpweb.tabular.formats.sheet import PLAIN, Book, Run, Sheet, Style, Value, error_cell
@@ -13,10 +14,32 @@ _SUPERSCRIPT = 1
 
 
 def read_xls(raw: bytes) -> list[Grid]:
-    source = xlrd.open_workbook(file_contents=raw, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    _check_short_streams(raw)
+    source = xlrd.open_workbook(
+        file_contents=raw, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
+    )
     book = Book(from_1904=source.datemode == 1)
     styles = {n: _style(source, record) for n, record in enumerate(source.xf_list)}
-    return [_grid(table, Sheet(book), styles) for table in source.sheets()]
+    grids = []
+    for n in range(source.nsheets):
+        table = source.sheet_by_index(n)
+        book.count_copies(table.nrows)  # xlrd makes every row above the last formatted cell.
+        grids.append(_grid(table, Sheet(book), styles))
+        source.unload_sheet(n)
+    return grids
+
+
+def _check_short_streams(raw: bytes) -> None:
+    """Where the sectors of a small workbook form a circle, xlrd would follow them until the memory is full."""
+    container = CompDoc(raw, logfile=io.StringIO())
+    for entry in container.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < container.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("A stream has no end.")
+                seen.add(sector)
+                sector = container.SSAT[sector]
 
 
 def _style(source: Any, record: Any) -> Style:

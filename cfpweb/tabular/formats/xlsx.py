@@ -17,6 +17,8 @@ from cfpweb.tabular.formats.safe_xml import Element, attributes, elements, is_on
 from cfpweb.tabular.formats.sheet import PLAIN, UNSAVED, Book, Run, Sheet, Style, Value, error_cell
 from cfpweb.tabular.grid import Grid
 
+_ESCAPES = {"_x005F_": "_", "_x0009_": "\t", "_x000A_": "\n", "_x000D_": ""}
+
 
 class _Link(NamedTuple):
     kind: str
@@ -42,13 +44,15 @@ class _Workbook:
         self.strings = [_text(item) for item in self._elements(strings, "si")]
 
     def grids(self) -> list[Grid]:
-        if not self.tabs:
+        if not self.tabs or not self.links:
             raise ValueError("The archive holds no workbook.")
         grids, seen = [], set()
         for tab in self.tabs:
             link = self.links.get(tab.get("id", ""))
             # A part is read once, or a small file could name it a million times.
-            if link and link.kind == "worksheet" and link.path in self.parts and link.path not in seen:
+            if link and link.kind == "worksheet" and link.path not in seen:
+                if link.path not in self.parts:
+                    raise ValueError("A sheet is missing from the archive.")
                 seen.add(link.path)
                 hidden = tab.get("state", "visible") != "visible"
                 grids.append(self._sheet(link.path).finish(tab["name"], hidden=hidden))
@@ -128,7 +132,10 @@ class _Workbook:
             elif name == "f":
                 is_formula = True
         if kind == "n":
-            number = float(saved) if saved else None
+            try:
+                number = float(saved) if saved else None
+            except ValueError:  # Exports call any text a number. It then stays text.
+                return saved
             if is_formula and (number is None or (number == 0 and self.zero_is_unsaved)):
                 return UNSAVED
             return number
@@ -155,10 +162,10 @@ def _is_struck(font: Element) -> bool:
 
 
 def _unescaped(text: str | None) -> str:
-    """Excel escapes a carriage return, and the underscore of what only looks like such an escape."""
+    """Excel escapes a line's end, and the underscore of what only looks like such an escape."""
     if not text or "_x" not in text:
         return text or ""
-    return re.sub("(_)x005F_|_x000D_", r"\1", text)
+    return re.sub("|".join(_ESCAPES), lambda found: _ESCAPES[found[0]], text)
 
 
 def _text(item: Element) -> str | list[Run]:
