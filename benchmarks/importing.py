@@ -16,7 +16,7 @@ ROWS, RUNS = 5000, 5
 
 def _ledger(amount: int) -> bytes:
     rows = (f"聚乙烯薄膜 {n},{amount + n},kg,浙江湖州" for n in range(ROWS))
-    return "\n".join(["物料名称,数量,单位,产地", *rows]).encode()
+    return "\n".join(["物料名称,年消耗量,单位,产地", *rows]).encode()
 
 
 def _timed_post(browser: Browser, url: str, data: dict[str, str]) -> float:

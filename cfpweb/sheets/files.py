@@ -1,5 +1,6 @@
 """The file that rows are imported from, as evidence and the rows' sources name it."""
 
+import re
 from hashlib import sha256
 from pathlib import PurePath
 from typing import NamedTuple
@@ -17,12 +18,14 @@ class SourceFile(NamedTuple):
 def _extensions(data: bytes) -> tuple[str, ...]:
     """Those under which this content opens, the usual one first. Plants' systems export anything as .xls."""
     if data.startswith(b"PK\x03\x04"):
-        return ("ods",) if b"opendocument.spreadsheet" in data[:200] else ("xlsx", "xlsm", "xltx", "et")
+        return ("ods",) if b"content.xml" in data else ("xlsx", "xlsm", "xltx", "et")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         return ("xls", "et")
     start = data[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
-    if start.startswith(b"<?xml") and b"<html" not in start:
-        return ("xml", "xls")
+    if start.startswith((b"<?xml", b"<workbook", b"<office:document")) and b"<html" not in start:
+        return ("xml", "xls", "fods")
+    if re.search(rb"^mime-version:", start, re.MULTILINE):
+        return ("mht", "mhtml", "xls")
     if start.startswith(b"<"):
         return ("html", "htm", "xls")
     return ("txt", "tsv", "csv", "xls") if b"\t" in start else ("csv", "txt", "tsv", "xls")

@@ -59,13 +59,20 @@ def _first_column(grids: list[Grid], name: str) -> list[str]:
     return [as_text(row[0]) for grid in grids if grid.name == name for row in grid.rows if row]
 
 
+def _is_own(study: Study, origin: Origin) -> bool:
+    """After a restore, a new study can get the number, and so the mark, of one that the backup did not have."""
+    if origin.mark != origin_mark(study.pk):
+        return False
+    return origin.ids is None or origin.ids.family == lineage.family(study)
+
+
 def read_origin(study: Study, grids: list[Grid]) -> Origin:
     """A damaged part is left out: the visible rows still import, and then ask for their factors."""
     cells = _first_column(grids, STRUCTURE_SHEET)
     origin = Origin(mark=cells[0] if cells else "")
     with suppress(ValidationError):
         origin.ids = Ids.model_validate_json(_unfenced(_first_column(grids, IDS_SHEET)))
-    if cells[1:] and origin.mark != origin_mark(study.pk):
+    if cells[1:] and not _is_own(study, origin):
         with suppress(engine.StudyError):
             source = engine.read_study(_unfenced(cells[1:]).encode())
             if source.rule == study.rule:

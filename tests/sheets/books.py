@@ -15,3 +15,11 @@ def book(sheets, merged=None, hidden=""):
             sheet.merge_cells(area)
     written.save(raw := io.BytesIO())
     return raw.getvalue()
+
+
+def retyped(raw, **names):
+    opened = openpyxl.load_workbook(io.BytesIO(raw))
+    for cell in (cell for sheet in opened for row in sheet.rows for cell in row):
+        cell.value = names.get(cell.value, cell.value)
+    opened.save(saved := io.BytesIO())
+    return saved.getvalue()

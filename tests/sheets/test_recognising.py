@@ -6,10 +6,12 @@ import openpyxl
 import pytest
 
 from cfpweb.issuing.services import begin_correction
+from cfpweb.sheets.origin import origin_mark
 from cfpweb.studies import services
 from cfpweb.studies.copying import carried_over, copy_study
 from cfpweb.studies.documents import scope_document
-from tests.samples import DEMO_NAMES, demo
+from tests.samples import DEMO_NAMES, demo, line, process, study
+from tests.sheets.books import retyped
 from tests.sheets.steps import amounts, edited, imported, preview, resaved, workbook
 from tests.visitor import text
 
@@ -19,19 +21,12 @@ each_release = pytest.mark.parametrize("release", ["present", "0.1.0"])
 
 def add(person, target, **rows):
     lines = "".join(f"{name},{amount},kg\n" for name, amount in rows.items())
-    imported(person, target, f"名称,数量,单位\n{lines}", "3")
+    imported(person, target, f"名称,年消耗量,单位\n{lines}", "3")
 
 
 def rename(part, name):
     part.name = name
     services.save_part(part)
-
-
-def retyped(raw, **names):
-    opened = openpyxl.load_workbook(io.BytesIO(raw))
-    for cell in (cell for sheet in opened for row in sheet.rows for cell in row):
-        cell.value = names.get(cell.value, cell.value)
-    return resaved(opened)
 
 
 @pytest.fixture
@@ -119,6 +114,13 @@ def test_and_after_a_restore(role, release, original, export, visitor, settings)
     settings.SECRET_KEY = "another"
     imported(visitor("consultant"), original, raw)
     assert amounts(original) == [("iron", 1), ("glass", 2)]
+
+
+def test_a_lost_studys_workbook_brings_its_factors_to_one_that_got_its_number(stored, export, consultant):
+    data = study(process("p", line("steel", 3), table="3"))
+    lost, new = stored(data), stored(data | {"processes": [], "factors": {}})
+    imported(consultant, new, retyped(export(lost), **{origin_mark(lost.pk): origin_mark(new.pk)}))
+    assert list(new.lines.values_list("name", "factor")) == [("steel", ["two"])]
 
 
 def test_a_row_renamed_between_the_export_and_the_copying(original, export, consultant):

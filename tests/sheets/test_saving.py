@@ -1,6 +1,8 @@
 """Large imports and pastes, the lock, and the file as evidence."""
 
+import json
 from hashlib import sha256
+from urllib.parse import quote
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -13,14 +15,18 @@ from cfpweb.sheets.files import source_file
 from cfpweb.sheets.models import Upload
 from cfpweb.studies import changes, services
 from cfpweb.studies.models import Study
-from tests.samples import line, process, study
+from tests.samples import line, process, quantity, study
+from tests.sheets import formats
 from tests.sheets.books import book
 from tests.sheets.steps import LEDGER, amounts, edited, imported, preview, rows, workbook
+from tests.stack import site
 from tests.visitor import text, tree
 
+PER_UNIT = "消耗量（功能单位）"
 
-def ledger(count, amount=1):
-    return "名称,数量,单位\n" + "".join(f"物料{n},{amount},kg\n" for n in range(count))
+
+def ledger(count, amount=1, header="年消耗量"):
+    return f"名称,{header},单位\n" + "".join(f"物料{n},{amount},kg\n" for n in range(count))
 
 
 def form_of(page):
@@ -72,7 +78,7 @@ def test_each_row_has_its_history_and_the_revision_rises_once(start, consultant)
 def test_an_import_withdraws_an_approval(stored, consultant):
     target = stored(study(process("p", line("a"), table="3")))
     consultant.approve(target)
-    imported(consultant, target, ledger(1), "3")
+    imported(consultant, target, ledger(1, header=PER_UNIT), "3")
     assert Study.objects.get(pk=target.pk).state == "submitted"
 
 
@@ -98,7 +104,7 @@ def test_a_double_click_imports_once(at_once, start, consultant, monkeypatch):
 
 def test_an_edit_made_while_planning_is_not_overwritten(stored, consultant, monkeypatch):
     target = stored(study(process("p", line("物料0"), table="3")))
-    page = preview(consultant, target, ledger(1, 5), "3")
+    page = preview(consultant, target, ledger(1, 5, PER_UNIT), "3")
     (other := target.lines.get()).note = "theirs"
     while_planning(monkeypatch, lambda: services.save_part(other))
     page = consultant.submit(page, {"save": ""})
@@ -124,7 +130,7 @@ def test_a_right_lost_while_planning_saves_nothing(lost, start, clerk_of, monkey
 def test_a_long_chinese_paste(path, start, consultant):
     target = start("general", "kg")
     remark = "\t".join(["华东地区某某化工材料有限公司第二分厂"] * 12)
-    cells = "名称\t数量\t单位\t" + "\t".join("甲乙丙丁戊己庚辛壬癸子丑") + "\n"
+    cells = "名称\t年消耗量\t单位\t" + "\t".join("甲乙丙丁戊己庚辛壬癸子丑") + "\n"
     cells += "".join(f"聚乙烯薄膜{n}\t{n + 1}\tkg\t{remark}\n" for n in range(5000))
     assert len(cells.encode()) > 3 * 2**20
     page, where = consultant.get(f"/studies/{target.pk}/{path}"), "form[.//*[@name='cells']]"
@@ -132,6 +138,18 @@ def test_a_long_chinese_paste(path, start, consultant):
     assert consultant.client.post(*form_of(consultant.submit(page, {"cells": cells}, where))).status_code == 302
     assert target.lines.count() == 5000
     assert (target.evidence.get().name, target.evidence.get().path.read_text()) == ("Pasted cells.txt", cells)
+
+
+def test_a_long_paste_through_the_real_server(tmp_path):
+    remark = "华东地区某某化工材料有限公司第二分厂" * 5
+    cells = "名称\t年消耗量\t单位\t备注\r\n" + "".join(f"聚乙烯薄膜{n}\t1\tkg\t{remark}\r\n" for n in range(4000))
+    assert len(quote(cells)) > 2.5 * 2**20  # Django's own limit.
+    with site(tmp_path, "serve") as stack:
+        admin = stack.administrator()
+        data = study(process("p", table="3", output=quantity(100), demand=quantity(1)))
+        root = admin.import_study(json.dumps(data).encode())
+        admin.submit(admin.post(f"{root}uploads/?table=3", cells=cells).url, save="")
+        assert stack.sql("SELECT count(*) FROM studies_line") == [(4000,)]
 
 
 def test_past_the_limit_is_said_in_words(start, consultant):
@@ -149,6 +167,26 @@ def test_the_file_is_evidence_on_each_table_that_it_reached(stored, consultant, 
     link = tree(clerk.get(f"/studies/{target.pk}/tables/3/")).xpath("//a[.='data.xlsx']/@href")[0]
     assert clerk.get(link).content == raw
     assert 'filename="data.xlsx"' in clerk.get(link)["Content-Disposition"]
+
+
+@pytest.mark.parametrize("name", ["ledger.ods", "ledger.fods", "ledger.xml", "ledger.html", "ledger.mht"])
+def test_the_page_takes_each_format_and_keeps_it_under_its_name(name, start, consultant):
+    cells = [["名称", "年消耗量", "单位"], ["甘油", "1.5", "吨"]]
+    page = "<table>" + "".join("<tr><td>" + "<td>".join(row) for row in cells)
+    in_ods = "".join(formats.ods_row(*map(formats.ods_cell, row)) for row in cells)
+    in_xml = "".join("<Row>" + "".join(f"<Cell><Data>{cell}</Data></Cell>" for cell in row) + "</Row>" for row in cells)
+    files = {
+        "ledger.ods": formats.ods(in_ods),
+        "ledger.fods": formats.fods(in_ods),
+        "ledger.xml": formats.excel_xml(in_xml),
+        "ledger.html": page.encode(),
+        "ledger.mht": formats.web_archive({"a.html": page}),
+    }
+    target = start("general", "kg")
+    (accepted,) = tree(consultant.get(f"/studies/{target.pk}/uploads/")).xpath("//input[@type='file']/@accept")
+    assert name.removeprefix("ledger") in accepted.split(",")
+    imported(consultant, target, files[name], "3", name)
+    assert (amounts(target), target.evidence.get().name) == ([("甘油", 1.5)], name)
 
 
 def test_a_clerk_cannot_open_a_consultants_workbook(stored, consultant, clerk_of):
@@ -172,9 +210,12 @@ def test_a_clerk_cannot_open_a_consultants_workbook(stored, consultant, clerk_of
         ("a.exe", b"a\tb", "a.exe.txt"),
         ("a.csv", book({"a": []}), "a.csv.xlsx"),
         ("a", b"\xef\xbb\xbf<?xml version='1.0'?><Workbook>", "a.xml"),
+        ("a.fods", b"<?xml version='1.0'?><office:document>", "a.fods"),
+        ("a.mht", b"MIME-Version: 1.0\r\n", "a.mht"),
+        ("a", b"From: <Saved by Blink>\r\nMIME-Version: 1.0\r\n", "a.mht"),
         ("a" * 255, b"a,b", "a" * 251 + ".csv"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_a_files_name_gets_the_extension_that_opens_it(name, data, expected):
     assert source_file(Upload(name=name, data=data)) == (expected, sha256(data).hexdigest())

@@ -3,16 +3,20 @@ import json
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from cfpweb.accounts.models import Firm
+from cfpweb.sheets import undoing
 from cfpweb.sheets.reverting import LaterWorkError, reverted
 from cfpweb.studies import changes, services
 from cfpweb.studies.changes import editing, record
 from cfpweb.studies.models import Line, Study
 from tests.samples import DEMO_NAMES, demo, line, process, quantity, random_study, study
+from tests.sheets.books import retyped
 from tests.sheets.steps import LEDGER, amounts, edited, imported, rows, undo, workbook
-from tests.stack import Stack
+from tests.stack import POSTGRES, Stack
 from tests.visitor import result_of, text, tree
 
-STEEL = "名称,数量,单位\nsteel,5,kg\n"
+PER_UNIT = "名称,消耗量（功能单位）,单位\n"
+STEEL = f"{PER_UNIT}steel,5,kg\n"
 YEAR = "制表人：小王\n产品产出\n产品名称,产量,单位\n壶,200,kg\n\n名称,年消耗量,单位\nsteel,800,kg\n"
 
 
@@ -79,6 +83,78 @@ def test_anyone_who_enters_data_undoes_it_from_the_list_and_only_once(per_unit, 
     assert result_of(per_unit).total == 10
 
 
+@pytest.mark.parametrize("at_once", [False, True])
+def test_undoing_twice_changes_nothing_more(at_once, per_unit, consultant, monkeypatch):
+    imported(consultant, per_unit, STEEL, "3")
+    made, revision, plan = per_unit.imports.get(), Study.objects.get().revision, undoing.Undoing
+
+    def overtaken(*arguments):
+        monkeypatch.setattr(undoing, "Undoing", plan)
+        planned = plan(*arguments)
+        undo(consultant, per_unit, made)
+        return planned
+
+    if at_once:
+        monkeypatch.setattr(undoing, "Undoing", overtaken)
+    else:
+        undo(consultant, per_unit, made)
+    assert "is undone" in text(undo(consultant, per_unit, made))
+    assert (amounts(per_unit), per_unit.events.filter(kind="undo").count()) == ([("steel", 3)], 1)
+    assert Study.objects.get().revision == revision + 1
+
+
+def test_an_edit_made_while_the_undoing_is_planned_is_kept(per_unit, consultant, monkeypatch):
+    imported(consultant, per_unit, STEEL, "3")
+    plan = undoing.Undoing
+
+    def overtaken(*arguments):
+        planned = plan(*arguments)
+        edit(per_unit.lines.get(), amount=6)
+        return planned
+
+    monkeypatch.setattr(undoing, "Undoing", overtaken)
+    assert "Try again" in text(undo(consultant, per_unit))
+    assert (amounts(per_unit), per_unit.imports.get().undone) == ([("steel", 6)], False)
+
+
+@pytest.mark.parametrize(
+    ("who", "state", "status"),
+    [
+        ("verifier", "collecting", 403),
+        ("clerk", "submitted", 403),
+        ("consultant", "issued", 403),
+        ("another plant's clerk", "collecting", 404),
+        ("another firm's consultant", "collecting", 404),
+    ],
+)
+def test_who_may_not_enter_data_may_not_undo(who, state, status, per_unit, consultant, visitor, clerk_of, firm):
+    imported(consultant, per_unit, STEEL, "3")
+    people = {
+        "verifier": visitor("verifier"),
+        "clerk": clerk_of(per_unit),
+        "consultant": consultant,
+        "another plant's clerk": visitor("clerk", enterprise=firm.enterprises.create(name="Another plant")),
+        "another firm's consultant": visitor("consultant", Firm.objects.create(name="Another firm")),
+    }
+    per_unit.verifiers.add(people["verifier"].user)
+    Study.objects.update(state=state)
+    assert undo(people[who], per_unit).status_code == status
+    assert (amounts(per_unit), per_unit.imports.get().undone) == ([("steel", 5)], False)
+
+
+def test_an_import_is_not_undone_through_another_study(per_unit, empty, consultant):
+    imported(consultant, per_unit, STEEL, "3")
+    assert undo(consultant, empty, per_unit.imports.get()).status_code == 404
+
+
+def test_undoing_withdraws_an_approval(per_unit, consultant):
+    imported(consultant, per_unit, STEEL, "3")
+    consultant.approve(per_unit)
+    assert per_unit.state == "approved"
+    undo(consultant, per_unit)
+    assert Study.objects.get().state == "submitted"
+
+
 @pytest.mark.parametrize("name", [*DEMO_NAMES, 1, 2, 3])
 def test_a_whole_workbook_goes_with_its_processes_and_factors(name, stored, consultant):
     data = demo(name) if name in DEMO_NAMES else random_study(name)
@@ -99,7 +175,7 @@ def test_basis_output_and_header_go_back(per_unit, consultant):
 
 
 def test_an_added_row_goes_even_with_its_factor_and_can_be_restored(empty, consultant):
-    imported(consultant, empty, "名称,数量,单位\nbox,5,件\n", "3")
+    imported(consultant, empty, f"{PER_UNIT}box,5,件\n", "3")
     edit(empty.lines.get(), factor=["two"], conversion=quantity(2))
     undo(consultant, empty)
     assert rows(empty) == []
@@ -143,7 +219,7 @@ def test_a_later_edit_of_the_amount_refuses(which, later, consultant, request):
 @pytest.mark.parametrize("amount", [5, 6])
 def test_a_later_import_of_the_row_refuses_until_it_is_undone(amount, empty, consultant):
     imported(consultant, empty, STEEL, "3")
-    imported(consultant, empty, f"名称,数量,单位\nsteel,{amount},kg\nglass,1,kg\n", "3")
+    imported(consultant, empty, f"{PER_UNIT}steel,{amount},kg\nglass,1,kg\n", "3")
     assert refused(consultant, empty, empty.imports.last()) == "steel"
     undo(consultant, empty)
     assert amounts(empty) == [("steel", 5)]
@@ -258,16 +334,17 @@ def test_undoing_and_a_workbook_survive_backup_and_restore(tmp_path):
         url = browser.post(f"{root}uploads/?table=3", files={"file": ("data", raw)}).url
         return browser.submit(url, save="")
 
-    with Stack(tmp_path / "old", postgres=False) as old, Stack(tmp_path / "new", postgres=False) as new:
+    with Stack(tmp_path / "old", postgres=False) as old, Stack(tmp_path / "new", postgres=bool(POSTGRES)) as new:
         admin = old.start().administrator()
-        root = admin.import_study(json.dumps(study(process("p", line("steel", 3), table="3"))).encode())
+        data = study(process("p", line("a", 3) | {"name": "steel"}, table="3"))
+        root = admin.import_study(json.dumps(data).encode())
         send(admin, STEEL.encode())
-        raw = edited(admin.get(f"{root}workbook/").content, steel=9)
+        raw = retyped(edited(admin.get(f"{root}workbook/").content, steel=9), steel="iron")  # Only its id tells.
         assert old.run("backup", "out.zip").returncode == 0
         assert new.run("restore", old.folder / "out.zip").returncode == 0
         admin = new.start().administrator()
         send(admin, raw)
-        assert new.sql("SELECT amount FROM studies_line") == [(9,)]
+        assert new.sql("SELECT name, amount FROM studies_line") == [("iron", 9)]
         for number in (2, 1):
             admin.post(f"{root}imports/{number}/undo/")
-        assert new.sql("SELECT amount FROM studies_line") == [(3,)]
+        assert new.sql("SELECT name, amount FROM studies_line") == [("steel", 3)]
