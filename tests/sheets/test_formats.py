@@ -313,7 +313,7 @@ def test_a_web_archive_of_several_sheets(charset, encoding):
     ]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "gb18030", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "gb18030", "utf-16", "utf-16-le", "utf-16-be"])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("mark", [",", ";", "\t"])
 def test_delimited_text(mark, end, encoding):
@@ -321,6 +321,13 @@ def test_delimited_text(mark, end, encoding):
     grid = first(end.join(lines).replace("|", mark).encode(encoding))
     assert grid.rows == [["名称", "年消耗量", "备注"], ["聚丙烯", "1,200", '甲"乙"\n丙'], [], ["色母", "-3"]]
     assert (grid.delimiter, grid.indents) == (mark, {(3, 0): 1})
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "gb18030"])
+@pytest.mark.parametrize("padding", ["\0", "\0\0"])
+def test_text_padded_with_nuls_is_not_taken_for_utf_16(padding, encoding):
+    grid = first(f"名称,年消耗量\n聚丙烯{padding},3.5\n".encode(encoding))
+    assert grid.rows == [["名称", "年消耗量"], ["聚丙烯", "3.5"]]
 
 
 def test_a_space_after_each_comma_is_no_indent():

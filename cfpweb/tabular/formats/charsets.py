@@ -10,6 +10,7 @@ from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.text import say
 
 _OPENING_BYTES = 2**16
+_SEPARATORS = "\t\n,;<"
 _DECLARATION = re.compile(r"""<(?:meta|\?xml)\s[^<>]*?(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 
 
@@ -18,8 +19,12 @@ def _wide_encoding(raw: bytes) -> str | None:
         return "utf-32"
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    if b"\0" in raw and len(raw) % 2 == 0:  # UTF-16 with no mark: its line ends tell the byte order.
-        return "utf-16-le" if raw[0::2].count(b"\n") >= raw[1::2].count(b"\n") else "utf-16-be"
+    # With no mark, it is UTF-16 if most separators take two bytes. Other text may be padded with NULs.
+    start = raw[:_OPENING_BYTES]
+    separators = sum(map(start.count, _SEPARATORS.encode()))
+    for encoding in ("utf-16-le", "utf-16-be"):
+        if 2 * sum(map(start.decode(encoding, "replace").count, _SEPARATORS)) > separators:
+            return encoding
     return None
 
 

@@ -15,7 +15,7 @@ from cfpweb.tabular.grid import MAX_COLUMNS, MAX_ROWS, Broken, Cell, Grid, check
 UNSAVED = Broken(say("The formula has no saved value. Open the file in Excel or WPS, and save it again."))
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\x1a]")
+_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\x00\x1a]")
 _SPACES = " \xa0\u3000\u2002\u2003"
 _COPIES_PER_ROW = 20
 _BYTES_PER_RUN = 20  # Less than its markup takes in any format.
