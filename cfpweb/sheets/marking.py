@@ -21,7 +21,7 @@ MOST_MENUS = 250
 # Those that a user can give.
 ROLES = {
     "amount": say("The amount to count"), "name": say("Name"), "unit": say("Unit"), NOT_READ: say("Not read"),
-    "date": say("Date or month"), "material": say("Material"), "specification": say("Specification"),
+    "date": say("Date or month"), "material": say("Made of"), "specification": say("Specification"),
     "each": say("Weight of one piece"), "divisor": say("Base quantity"), "share": say("Share of a recipe"),
     "level": say("Level"), "previous": say("Earlier reading"), "current": say("Later reading"),
     "multiplier": say("Multiplier"), "opening": say("Opening stock"), "purchase": say("Purchases"),
@@ -31,7 +31,7 @@ ROLES = {
     "gas": say("Greenhouse gas"), "note": say("Note"),
 }  # fmt: skip
 _FOUND = ROLES | {
-    "consumption": say("Consumption"), "issue": say("Issued"), "emission": say("Emission"), "quantity": say("Amount"),
+    "consumption": say("Consumption"), "issue": say("Issued from the store"), "emission": say("Emission"), "quantity": say("Amount"),
     "total": say("Total"), "mass": say("Weight"), "pieces": say("Pieces"), "part": say("A part of the total"),
     "price": say("Price"), "factor": say("Factor"), "derived": say("Derived"), "comparison": say("Comparison"),
     "reading": say("Meter reading"), "plan": say("Plan"), "norm": say("Standard amount"), "loss": say("Loss rate"),
@@ -182,7 +182,7 @@ class MarkedSheet:
             if is_used or not is_skipped:
                 buttons.append(Button(say("Skip"), setting(key, SKIP)))
             elif any(map(is_figure, block.cells(row))):
-                buttons.append(Button(say("Count"), setting(key, COUNT)))
+                buttons.append(Button(say("Count it"), setting(key, COUNT)))
         if not any((row, column) in self.used for column in range(self.width)) and any(self.grid.rows[row]):
             buttons.append(Button(say("Header"), setting(pointer, YES)))
         return buttons

@@ -29,7 +29,7 @@ def _row(row: Row, language: str) -> dict[str, Any]:
             for (year, month), value in sorted(row.months.items())
         }
         found["months"] = {month: in_usual_unit(float(value), row.unit)[0] for month, value in months.items()}
-    return found | {"notes": [note.pick(language) for note in [*row.notes, *row.month_notes]]}
+    return found | {"notes": [note.pick(language) for note in row.notes]}
 
 
 def printed(reading: Reading, language: str) -> dict[str, list[dict[str, Any]]]:

@@ -182,6 +182,9 @@ def read_table(raw: bytes, corrections: Mapping[str, str] | None = None, *, peri
     for row in entries:
         by_block.setdefault(row.block, []).append(row)
     reading.rows = count_once([row for own in by_block.values() for row in _settle_block(own)])
+    if not period:
+        for row in reading.rows:
+            row.notes += row.month_notes
     is_blank_form = any(block.header.is_recognised and block.header.all("name") for block in reading.blocks)
     has_figures = any(each.text in (say("No column of amounts"), say("Money")) for each in interview.skipped)
     if not reading.rows and not reading.problems and not interview.answers:

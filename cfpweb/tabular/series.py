@@ -22,6 +22,7 @@ _THING = re.compile(
 _PLACE = re.compile(
     r"^.*(车间|分厂|厂区|工段|工序|产线|[\da-z一二三四五六号#]线|办公楼?|生活区?|食堂|宿舍|仓库|[楼栋房站区]|尖峰?|高?峰|平段?|低?谷)(时?段)?|^生产"
 )
+_LABELLED_NAME = re.compile(r"(?:物料|材料|原料|能源|存货)?(?:名称|品名|品种)\s*:\s*(\S+)")
 _OF_THE_PERIOD = re.compile(r"^(本|当|全)?(年度?|月度?|期)(?=..)")
 
 
@@ -89,10 +90,9 @@ def _named_above(cells: Cells, columns: list[Column]) -> str:
     block = cells.block
     titles = [simplified(text) for text in (*reversed(block.captions), block.grid.name, *block.sheet_captions)]
     for title in titles:
-        if found := re.search(r"(?:物料|材料|原料|能源|存货)?(?:名称|品名|品种)\s*:\s*(\S+)", title) and not re.search(
-            "(单位|企业|公司|产品|客户|部门)$", title[: found.start()]
-        ):
-            return found[1]
+        labelled = _LABELLED_NAME.search(title)
+        if labelled and not re.search("(单位|企业|公司|产品|客户|部门)$", title[: labelled.start()]):
+            return labelled[1]
     for title in titles:
         things = {
             found.removeprefix("用") for found in _THING.findall(re.sub(r"^.*(公司|厂)", "", without_brackets(title)))

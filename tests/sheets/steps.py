@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.visitor import tree
 
-LEDGER = "名称,数量,单位\n甘油,1.5,吨\n电力,2,万度\n"
+LEDGER = "名称,年消耗量,单位\n甘油,1.5,吨\n电力,2,万度\n"
 
 
 def preview(person, target, raw, table="", name="data"):

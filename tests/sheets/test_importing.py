@@ -27,7 +27,7 @@ def test_nothing_is_saved_before_the_preview_and_nothing_twice(start, clerk_of):
 
 
 def test_two_rows_of_one_name_stay_two(start, consultant):
-    target, twice = start("general", "kg"), "名称,数量,单位\n钢,1,t\n钢,2,t\n"
+    target, twice = start("general", "kg"), "名称,年用量,单位\n钢,1,t\n钢,2,t\n"
     imported(consultant, target, twice)
     assert "nothing new" in text(preview(consultant, target, twice))
     assert [row[2] for row in rows(target)] == [1, 2]
@@ -43,9 +43,9 @@ def test_one_bad_cell_saves_nothing(start, consultant):
 
 def test_a_column_can_be_corrected(start, consultant):
     target = start("general", "kg")
-    page = preview(consultant, target, "名称,数量,实际耗用,单位\n钢,10,8,t\n")
-    column = tree(page).xpath("//select[@aria-label='数量' or @aria-label='实际耗用']/@name")
-    page = consultant.submit(page, {column[0]: "", column[1]: "amount", "save": ""})
+    page = preview(consultant, target, "2025年消耗台账\n名称,年用量,其他,单位\n钢,10,8,t\n")
+    column = tree(page).xpath("//select[@aria-label='年用量' or @aria-label='其他']/@name")
+    page = consultant.submit(page, {column[0]: "none", column[1]: "amount", "save": ""})
     assert "The preview has changed" in text(page)
     assert rows(target) == []
     consultant.submit(page, {"save": ""})
@@ -59,7 +59,7 @@ def test_totals_are_not_mixed_into_amounts_per_unit(stored, consultant):
 
 
 def test_a_waste_with_no_treatment_is_asked_about(start, consultant):
-    page = preview(consultant, start("general", "kg"), "废弃物名称,产生量,单位\n边角料,3,t\n")
+    page = preview(consultant, start("general", "kg"), "废弃物名称,年产生量,单位\n边角料,3,t\n")
     assert "how this waste is treated" in problems(page)[0]
 
 
@@ -70,7 +70,7 @@ def test_a_file_that_is_no_table_is_refused_in_words(start, consultant):
 def test_a_distance_becomes_a_leg_and_the_output_is_read(start, consultant):
     target = start("pearl-mask")
     sheet = [["产品产出"], ["产品名称", "产量", "单位"], ["面膜", 100, "万片"], []]
-    sheet += [["物料名称", "消耗量", "单位", "运输方式", "运输距离（km）"], ["甘油", 2, "吨", "汽运", 300]]
+    sheet += [["物料名称", "年消耗量", "单位", "运输方式", "运输距离（km）"], ["甘油", 2, "吨", "汽运", 300]]
     imported(consultant, target, book({"生产": sheet}), "A.3")
     saved = target.lines.get()
     assert [(leg["mode"], leg["distance_km"]) for leg in saved.transport] == [("truck", 300)]
