@@ -132,11 +132,13 @@ class MarkedSheet:
         grid, place = self.grid, (row, column)
         value = grid.cell(row, column)
         text = "#" if isinstance(value, Broken) else grid.formatted.get(place) or as_text(value)
+        is_alone = value is not None and sum(cell is not None for cell in grid.rows[row]) == 1
         marks = {
             "title": is_header,
             "figure": is_figure(value) and not is_header,
             "used": place in self.used,
             "troubled": grid.address(row, column) in self.troubled,
+            "spills": is_alone and not is_figure(value),
             "struck": place in grid.struck,
             "corrected": place in grid.corrected,
         }
@@ -149,6 +151,7 @@ class MarkedSheet:
         found = _FOUND.get(column.field, say("Not read"))
         if column.when and column.field in ("quantity", "consumption"):
             found = say("A period")
+        found = column.left_out or found
         self.menu_count += 1
         label = column.title or get_column_letter(column.index + 1)
         return Menu(key, label, say("As found") if column.is_chosen else found, self.answers.get(key, ""))

@@ -43,7 +43,8 @@ def _quantity(amount: float, unit: str) -> str:
         unit, amount = ("t", grams / 1e6) if grams >= 1e6 else ("kg", grams / 1e3) if grams >= 1e3 else ("g", grams)
     elif unit.startswith(("万", "萬")) and (step := ratio(unit, unit[1:])):
         amount, unit = amount * step, unit[1:]
-    return f"{plain(amount, 4 if amount < 1000 else 7)} {unit}"
+    digits = len(str(round(amount))) if amount >= 100 else 4
+    return f"{plain(amount, digits)} {unit}"
 
 
 def _amounts(steps: list[Step], share: float = 1) -> Text:

@@ -46,6 +46,7 @@ _TIMES = {
     "day": "d|天|日|day",
     "hour": "h|hr|hour|时|小时",
 }
+_POWERS = {r"³|\^3": "千", r"⁴|\^4": "万", r"⁶|\^6": "百万", r"⁸|\^8": "亿"}
 _THINGS = "台|件|套|只|个|片|袋|包|盒|箱|瓶|罐|桶|碗|杯|支|双|张|颗|块|卷|辆|条|根"
 _MEASURES = "吨|公吨|千克|公斤|克|平方米|立方米|米|升|kg|t|m2|m3|l|pcs|pc|ea"
 _NUMBER = r"\d[\d,]*(?:\.\d+)?"
@@ -57,7 +58,7 @@ _PER = [
     for form in (
         rf"每(?:生产)?({_QUANTITY})",
         r"单(台|套|只|片|袋|包|盒|箱|瓶|罐|桶|碗|杯|支|双|辆|吨)(?!重|价)",
-        r"单(件|个)(?:产品|成品|用量|消耗|耗|定额)",
+        r"单(件|个)(?:产品|成品|用量|消耗|耗|定额|材料)",
         rf"(?<![\d.每])([百千万](?:{_THINGS})|吨)(?=产品|成品|单?耗|用量|消耗|.{{1,2}}耗)",
         rf"(?:按|以|生产)({_NUMBER}[百千万]?(?:{_THINGS}|{_MEASURES}))(?:产品|成品|计|为|所需|用量|的)",
         rf"(?<![\d.a-z])({_NUMBER}[百千万]?(?:{_THINGS}|{_MEASURES}))(?:产品|成品)?(?:用量|配方|投料|消耗|耗用|批量)",
@@ -102,12 +103,21 @@ def quantity_of_product(text: str) -> Basis | None:
     return Basis(amount=amount, unit=unit) if amount and is_unit(unit) else None
 
 
+def powers_in_words(text: str) -> str:
+    """10⁴ kWh as 万kWh."""
+    for power, word in _POWERS.items():
+        text = re.sub(rf"(?<![\d.])[×xX*]?10(?:{power}) ?(?=[^\d\s)）])", word, text)
+    return text
+
+
 @lru_cache(maxsize=4096)
 def read_rate(written: str) -> Rate | None:
     """A unit, with what it is per; None if it is none."""
     text = narrowed(written)
     if is_unit(text):
         return Rate(written.strip())
+    if (in_words := powers_in_words(text)) != text:
+        return read_rate(in_words)
     parts = re.split(r"/|\bper\b|每", text, maxsplit=1)
     if len(parts) < 2 or not is_unit(unit := parts[0].strip()):
         return None

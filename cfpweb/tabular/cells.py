@@ -143,4 +143,5 @@ class Cells:
         self.interview.skipped.append(self.remark(row, filled[0], reason, name[:60]))
 
     def skip_column(self, column: Column, reason: Text) -> None:
+        column.left_out = reason
         self.interview.skipped.append(Remark(self.title_address(column), reason, column.title[:60]))

@@ -159,6 +159,7 @@ class Chooser:
         if self.periods():
             return [column for column in columns if _months_of(column) in (0, 12) and not _is_per_product(column)][-1:]
         columns = _preferring(columns, [column for column in columns if not _is_per_product(column)])
+        columns = _preferring(columns, [column for column in columns if not column.every])
         best = next((own for tier in _TIERS if (own := [column for column in columns if column.field in tier])), [])
         best += [column for column in columns if column.field == "total" and column not in best]
         best = _preferring(best, [column for column in best if _ACTUAL.search(column.words)])

@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass
 
 from cfpweb.engine.numbers import MULTIPLES
+from cfpweb.engine.text import Text
 from cfpweb.engine.units import dimension, is_unit
-from cfpweb.tabular.basis import Basis, Rate, per_product_in, read_rate
+from cfpweb.tabular.basis import Basis, Rate, per_product_in, powers_in_words, read_rate
 from cfpweb.tabular.periods import When, when_in
 from cfpweb.tabular.words import BRACKETS, first_found, folded, patterns, simplified, without_brackets
 
@@ -34,6 +35,7 @@ class Column:
     is_percent: bool = False
     is_chosen: bool = False  # The user gave its role, and nothing overrules it.
     is_proven: bool = False  # The sheet's arithmetic confirms its role.
+    left_out: Text | None = None  # Why.
     was: str = ""  # What its title proposed, where it names the rows for want of a better column.
     sums_into: "Column | None" = None  # The column that it and its neighbours add up to.
 
@@ -93,7 +95,7 @@ def _trailing_unit(text: str) -> tuple[str, str]:
 
 def _split(part: str) -> tuple[str, list[str], list[str]]:
     """One row of a title as its name, its units, and its other remarks in brackets."""
-    text = " ".join(simplified(part).split())
+    text = " ".join(simplified(powers_in_words(part)).split())
     units, remarks = list[str](), list[str]()
     for inside in BRACKETS.findall(text):
         for piece in re.split(r"[;,](?!\d{3})", inside):

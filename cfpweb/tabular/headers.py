@@ -100,6 +100,8 @@ def _header(row: int, rows: list[list[str]], span: range) -> Header:
 def _continues(header: Header, lower: list[str], span: range) -> bool:
     """Whether the row below is more of the header: it has no name, date or unit of a row of data."""
     own = {column.index: column for column in header.columns}
+    if len(set(lower) - {""}) == 1 and lower[0]:
+        return False  # A heading, such as Inputs.
     fresh = {
         n: title for n, title in zip(span, lower, strict=True) if title and (n not in own or title not in own[n].title)
     }

@@ -146,15 +146,25 @@ def _covers(coarse: When, fine: When) -> bool:
     return coarse.is_year or coarse.month <= fine.month < coarse.month + coarse.length
 
 
-def mark_longer_periods(rows: list[Row]) -> None:
-    """一季度 below its three months is their total."""
+def settle_longer_periods(rows: list[Row]) -> list[Row]:
+    """一季度 below its three months is their total. Of 1-3月, 1-6月 and 1-12月, the last has it all."""
+    earlier = []
     for own in by_item(rows):
         periods = {row.when for row in own if row.when and row.is_dated and not row.is_total}
+        if (
+            len(periods) > 1
+            and len({(when.year, when.month or 1, when.day) for when in periods}) == 1
+            and len(periods) == len(own)
+        ):
+            longest = max(periods, key=lambda when: when.length)
+            earlier += [row for row in own if row.when != longest]
+            continue
         covering = {
             coarse for coarse in periods if coarse.length > 1 and any(_covers(coarse, fine) for fine in periods)
         }
         for row in own:
             row.is_total = row.is_total or (row.when in covering and not is_forced(row))
+    return without(rows, earlier, say("A part of another figure"))
 
 
 def check_against_total(rows: list[Row]) -> list[Row]:
@@ -207,8 +217,22 @@ def check_against_total(rows: list[Row]) -> list[Row]:
     return without(rows, counted, say("A part of another figure"))
 
 
+def _mark_wholes(rows: list[Row]) -> None:
+    """全厂 below the workshops, or any undated row at either end that is the sum of the others."""
+    counted = [row for row in rows if not row.is_total]
+    for row in counted:
+        if row.when and row.when.month or is_forced(row) or len(counted) < 2:
+            continue
+        is_called_so = any(says("whole", folded(label)) for label in row.cells.labels(row.index))
+        is_at_an_end = len(counted) > 2 and row in (counted[0], counted[-1]) and not (row.when and row.is_dated)
+        if is_called_so or (is_at_an_end and adds_up(row, [each for each in counted if each is not row])):
+            row.is_total = True
+            return
+
+
 def ask_about_labels(rows: list[Row]) -> list[Row]:
     """Down a column go months, bills or workshops, which add up. Rows of anything else may not."""
+    _mark_wholes(rows)
     odd = []
     for row in rows:
         labels = [folded(label) for label in row.cells.labels(row.index)]
@@ -221,11 +245,6 @@ def ask_about_labels(rows: list[Row]) -> list[Row]:
         ):
             odd.append(row)
     if not odd or len(rows) == 1:
-        return rows
-    if not any(row.cells.labels(row.index) for row in odd) and adds_up(
-        odd[-1], [row for row in rows if row is not odd[-1] and not row.is_total]
-    ):
-        odd[-1].is_total = True
         return rows
     first, dated = odd[0], [row for row in rows if row.when and not row.is_total]
     if len(odd) == 1 and dated and adds_up(first, dated):

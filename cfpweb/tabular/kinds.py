@@ -24,8 +24,8 @@ _STATED = {
     "material:auxiliary": "辅助?材?料|辅材|助剂|auxiliar.*",
     RAW: "原材?料|主料|raw.*",
     FUEL: "燃料|fuel",
-    "emission:air": "气体|废气|大气|gas|air",
-    "emission:water": "液体|水体|liquid",
+    "emission:air": "气体|废气|大气|gas|(emissions?to)?air",
+    "emission:water": "液体|水体|liquid|emissions?towater",
     "emission:solid": "固体(废弃?物)?",
     "waste:wastewater": "废水|污水|wastewater",
     "waste:recycle": "回收.*|再利用|综合利用|外售|recycl.*",
@@ -124,8 +124,13 @@ def _is_output(row: Row) -> bool:
     return bool(name and name.was == "product" and re.search("产出|产量|output|produced", folded(row.block.title)))
 
 
+def _is_a_gas(row: Row) -> bool:
+    """Also as "Carbon dioxide, fossil" or 二氧化碳（CO2）."""
+    return any(map(gwp_set("AR6").find, (row.name, re.split("[,，(（]", row.name)[0])))
+
+
 def _waste(row: Row) -> str:
-    texts = [row.more.get("flow"), row.more.get("note"), *BRACKETS.findall(row.words), row.column.title]
+    texts = [row.more.get("flow"), row.more.get("note"), row.words, row.column.title]
     for text in filter(None, texts):
         found = [key for key, pattern in patterns("treatments").items() if pattern.search(folded(text))]
         if len(found) == 1:
@@ -157,7 +162,11 @@ def _named_kind(row: Row, context: str) -> str:
 def kind_of(row: Row) -> str:
     if stated := stated_kind(row):
         return stated
-    if _is_output(row):
+    if (
+        _is_output(row)
+        and not kind_by_name(row.name, row.dimension).startswith((WASTE, "emission"))
+        and not _is_a_gas(row)
+    ):
         return OUTPUT
     context = _context(row)
     beside = [row.cells.text(row.index, column) for column in row.block.header.all("carrier", "flow")]
@@ -170,7 +179,7 @@ def kind_of(row: Row) -> str:
     name = row.block.header.first("name")
     if name and re.search("过程|journey|运输量", name.words + row.column.words):
         return "transport"
-    if context == "emission" or (not context and gwp_set("AR6").find(row.name)):
+    if context == "emission" or (not context and _is_a_gas(row)):
         return "emission:air"
     if context in ("packaging", "auxiliary"):
         return f"material:{context}"

@@ -12,6 +12,7 @@ from cfpweb.tabular.cells import Cells
 from cfpweb.tabular.columns import Column
 from cfpweb.tabular.grid import Broken, as_text
 from cfpweb.tabular.values import is_blank, read_date, read_quantity
+from cfpweb.tabular.words import folded
 
 _TEXTS = ("id", "flow", "group", "gas", "place", "mode", "source", "type", "category", "note", "per_unit")
 _OF_A_PART = ("material", "specification", "assembly")
@@ -85,3 +86,14 @@ def particulars(cells: Cells, row: int, *, is_journal: bool) -> dict[str, Any]:
         elif more.get(column.field) is None:
             more[column.field] = value
     return more
+
+
+def pack_size(more: dict[str, Any], unit: str) -> dict[str, Any]:
+    """What one 袋 holds, where the specification is 25kg/袋."""
+    found = re.fullmatch(
+        rf"(\d+(?:\.\d+)?) ?(kg|g|t|l|ml|公斤|千克|克|吨|升)/{re.escape(folded(unit))}",
+        folded(more.get("specification") or ""),
+    )
+    if not found or "per_amount" in more or not float(found[1]):
+        return {}
+    return {"per_amount": float(found[1]), "per_unit": found[2].replace("l", "L")}

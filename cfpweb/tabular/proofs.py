@@ -61,7 +61,10 @@ def _is_unitless(column: Column) -> bool:
 
 def _products(figures: _Figures) -> None:
     """Quantity × price = money, and amount × factor = a derived figure."""
-    for rate_role, result_role, open_roles in [("price", "money", VAGUE), ("factor", "derived", (*VAGUE, "emission"))]:
+    for rate_role, result_role, open_roles in [
+        ("price", "money", VAGUE),
+        ("factor", "derived", (UNKNOWN, "total", "emission")),
+    ]:
         for rate in figures.having(rate_role):
             for amount in figures.having(*_AMOUNTS):
                 results = [*figures.having(result_role), *figures.open_to_proof(*open_roles)]

@@ -10,7 +10,6 @@ from cfpweb.engine.text import say
 from cfpweb.engine.values import storable
 from cfpweb.tabular import journals, levels, totals
 from cfpweb.tabular.asking import COUNT, SKIP, Interview, Question, Remark, Spot
-from cfpweb.tabular.aspects import keep_actuals
 from cfpweb.tabular.blocks import Block, blocks_of
 from cfpweb.tabular.cells import Cells
 from cfpweb.tabular.choosing import Chooser
@@ -20,6 +19,7 @@ from cfpweb.tabular.formulas import Formula
 from cfpweb.tabular.grid import MAX_COLUMNS, Grid, as_text
 from cfpweb.tabular.kinds import UTILITIES, kind_of
 from cfpweb.tabular.overlap import count_once
+from cfpweb.tabular.particulars import pack_size
 from cfpweb.tabular.proofs import prove_roles
 from cfpweb.tabular.recipes import weigh_out
 from cfpweb.tabular.roles import settle_roles
@@ -84,11 +84,10 @@ def _pointed(answers: Mapping[str, str], sheet: int) -> dict[int, bool]:
 
 def _without_repeats(rows: list[Row], formula: Formula) -> list[Row]:
     """Of one series: all that would count something twice, or that is no use at all, is taken out."""
-    rows = keep_actuals(rows)
     if formula.running:
         return journals.differences(rows, formula)
     rows = journals.drop_stock_rows(totals.drop_of_which(rows))
-    journals.mark_longer_periods(rows)
+    rows = journals.settle_longer_periods(rows)
     if rows and rows[0].is_from_title:
         rows = journals.net_movements(journals.ask_about_labels(rows))
         return totals.drop_named_totals(journals.check_against_total(rows))
@@ -131,6 +130,8 @@ def _settle_block(rows: list[Row]) -> list[Row]:
         rows = totals.settle_own_generation(totals.ask_about_main_meters(totals.drop_intensities(rows)))
     for row in rows:
         row.kind = kind_of(row)
+        if row.kind != "material:packaging":
+            row.more |= pack_size(row.more, row.unit)
         _note_corrections(row)
         if row.months and row.is_dated and not row.is_from_title and row.kind not in UTILITIES:
             row.months = dict.fromkeys(covered, Decimal(0)) | row.months  # The journal has no delivery of it then.

@@ -20,6 +20,7 @@ _MOVEMENT = re.compile(
     r"(本[期年月]|生产|采购|材料)?(期初|期末|上年)?(库存|结存|结转|余额|[出入]库|领[料用]|退[料库货]|购[入进]|采购|消耗|耗用|发出|收入)(数量|量)?"
     r"|opening(stock)?|closing(stock)?|(goods)?(receipts?|issues?)|purchases?|returns?(to\w+)?"
 )
+_SUBSTANCE = re.compile("物料|[原材燃]料|能源|品名|存货|material|fuel|energy")
 # The names under which the first release took a column's role.
 _CHOSEN_AS = {"amount": "consumption", "month": "consumption", NOT_READ: "", "": ""}
 
@@ -108,6 +109,10 @@ def _is_words(values: list[Cell]) -> bool:
     return bool(values) and not any(is_figure(cell) or isinstance(cell, Broken) for cell in values)
 
 
+def _is_a_device(column: Column) -> bool:
+    return bool(re.search("设备|设施|装置|排放源|工序|工程|equipment|device", column.words))
+
+
 def _titles_name_things(cells: Cells) -> bool:
     """As 天然气(m3) does, in a table of months."""
     amounts = [
@@ -126,14 +131,23 @@ def _choose_name(cells: Cells, samples: dict[int, list[Cell]]) -> None:
     else:
         ranks: tuple[str, ...] = ("name", "carrier", "weak_name", "gas", "product")
         if not header.all("date", "site") or not _titles_name_things(cells):
-            ranks += ("", "flow", "group", "material", "code")
+            ranks += ("", "note", "flow", "group", "material", "code")
 
-        def rank(column: Column) -> tuple[bool, bool, int, int]:
+        has_substance = any(_SUBSTANCE.search(column.words) for column in header.all(*NAMES))
+
+        def rank(column: Column) -> tuple[bool, bool, bool, int, int]:
             values = samples[column.index]
             is_code = _mostly(values, _is_code) or _mostly(values, is_figure) or column.field == "code"
-            return not values, is_code, ranks.index(column.field), -len(set(values))
+            return (
+                not values,
+                is_code,
+                _is_a_device(column) and has_substance,
+                ranks.index(column.field),
+                -len(set(values)),
+            )
 
         candidates = [column for column in header.all(*ranks) if not column.is_chosen]
+        candidates = [column for column in candidates if column.field != "note" or not header.all("date")]
         candidates = [column for column in candidates if column.field or _is_words(samples[column.index])]
         if not candidates:
             return
@@ -145,6 +159,8 @@ def _choose_name(cells: Cells, samples: dict[int, list[Cell]]) -> None:
 
 
 def _beside_the_name(column: Column, values: list[Cell], *, has_material: bool) -> str:
+    if _is_a_device(column):
+        return "other"
     if column.field == "carrier" or re.search("种类|能源|类别|项目", column.words):
         return "carrier"
     if re.fullmatch("(主要)?(材料|原料|原材料)|materials?", column.words) and not has_material:

@@ -6,17 +6,18 @@ from dataclasses import dataclass, field
 from cfpweb.engine.text import Text, say
 from cfpweb.engine.units import dimension, is_unit
 from cfpweb.tabular.asking import COUNT, SKIP, Choice
+from cfpweb.tabular.aspects import sort_by_aspect
 from cfpweb.tabular.basis import read_rate
 from cfpweb.tabular.cells import Cells
 from cfpweb.tabular.columns import is_carbon, is_coal_equivalent, is_money
-from cfpweb.tabular.grid import as_text
+from cfpweb.tabular.grid import Cell, as_text
 from cfpweb.tabular.values import is_figure
 from cfpweb.tabular.words import BRACKETS, folded, says
 
 _SIGNED = re.compile(
     "签[字名章]|盖章|负责人|审[核批]|制表|填[表报]|经办|主管|批准|复核|编制|校对|signature|approved|prepared|checked"
 )
-_A_DEVICE = re.compile("(累计|汇总).{0,3}[器计仪机表箱]$|总计数")
+_A_DEVICE = re.compile(r"(累计|汇总|总计).{0,6}[器仪机箱板件阀块]$|(累计|汇总).{0,3}[量力度]计$")
 _NUMBERED = re.compile(r"[一二三四五六七八九十]+[、.]|\([一二三四五六七八九十]+\)|【")
 
 
@@ -82,12 +83,26 @@ def _is_struck(cells: Cells, row: int, filled: list[int]) -> bool:
 
 def _is_total(cells: Cells, row: int) -> bool:
     labels = [folded(label) for label in cells.labels(row)]
+    beside = (
+        folded(cells.text(row, column)) for column in cells.header.all("note", "movement", "site", "specification", "")
+    )
+    labels += [text for text in beside if re.fullmatch("(本.|.{0,4}[月年度])?[合总小累]计:?", text)]
     return any(says("total", label) and not _A_DEVICE.search(label) for label in labels)
+
+
+def _numbers_the_columns(own: list[Cell]) -> bool:
+    """甲 乙 丙 1 2 3, as statistical forms have below their header."""
+    texts = [folded(as_text(cell)).strip("()") for cell in own]
+    if texts[:2] == ["甲", "乙"] or (texts[:1] == ["甲"] and texts[1:3] == ["1", "2"]):
+        return True
+    return len(texts) > 2 and texts == [str(n + 1) for n in range(len(texts))]
 
 
 def _is_a_note(cells: Cells, row: int) -> bool:
     own = cells.block.cells(row)
     line = " ".join(map(as_text, own))
+    if row == cells.block.rows[0] and _numbers_the_columns(own):
+        return True
     if any(map(is_figure, own)):
         return False
     return len(own) == 1 or bool(_SIGNED.search(folded(line)))
@@ -127,6 +142,7 @@ def _reason(cells: Cells, row: int, filled: list[int]) -> Text | None:
 def screen(cells: Cells) -> Screened:
     found, section = Screened(), ""
     measures = [column for column in cells.header.columns if column.is_measure]
+    actual, beside_it = (set(), set()) if cells.block.is_ours else sort_by_aspect(cells)
     for row in cells.block.rows:
         filled = [column.index for column in measures if cells.is_filled(row, column)]
         if not filled and (labels := cells.labels(row)) and len(cells.block.cells(row)) <= 2 and _is_heading(labels):
@@ -134,10 +150,13 @@ def screen(cells: Cells) -> Screened:
         if reason := _reason(cells, row, filled):
             cells.skip(row, reason)
             continue
+        if row in beside_it and cells.answer_for(row) != COUNT:
+            cells.skip(row, say("Another row has the figure that was used"))
+            continue
         found.rows.append(row)
         found.sections[row] = section
         is_own = any(cells.text(row, column) for column in cells.header.all("id"))
-        if _is_total(cells, row) and cells.answer_for(row) != COUNT and not is_own:
+        if _is_total(cells, row) and cells.answer_for(row) != COUNT and not is_own and row not in actual:
             found.totals.add(row)
     hidden = [row for row in found.plain if row in cells.grid.hidden_rows and not cells.answer_for(row)]
     if hidden and _hidden_are_counted(cells, hidden) == SKIP:

@@ -23,7 +23,7 @@ _PLACE = re.compile(
     r"^.*(车间|分厂|厂区|工段|工序|产线|[\da-z一二三四五六号#]线|办公楼?|生活区?|食堂|宿舍|仓库|[楼栋房站区]|尖峰?|高?峰|平段?|低?谷)(时?段)?|^生产"
 )
 _LABELLED_NAME = re.compile(r"(?:物料|材料|原料|能源|存货)?(?:名称|品名|品种)\s*:\s*(\S+)")
-_OF_THE_PERIOD = re.compile(r"^(本|当|全)?(年度?|月度?|期)(?=..)")
+_OF_THE_PERIOD = re.compile(r"^(本|当|全)?(年度?|月度?|期|累计)+(?=..)")
 
 
 @dataclass
@@ -72,6 +72,7 @@ def _is_across(cells: Cells, measures: list[Column]) -> bool:
 def _title_of(columns: list[Column], thing: str) -> str:
     """In the plant's own words, where one column's title has them."""
     amounts = [column for column in columns if column.field in AMOUNTS and not is_part(column)]
+    amounts = [column for column in amounts if column.field != "total"] or amounts
     amounts = amounts or [column for column in columns if column.field not in _ASIDE][:2]
     if len(amounts) == 1 and amounts[0].field in ("consumption", "quantity", "output", "emission", UNKNOWN):
         column = amounts[0]

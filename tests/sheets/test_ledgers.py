@@ -1,0 +1,224 @@
+"""The tables that plants keep: each is read right, or is asked about. All the figures are made up."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from cfpweb.engine.units import ratio
+from cfpweb.tabular.printing import printed
+from tests.processes import cfpweb
+from tests.sheets.books import book
+from tests.sheets.reading import answered, read, said
+
+EXAMPLES = Path(__file__).parent / "examples"
+EXPECTED = json.loads((EXAMPLES / "expected.json").read_text("utf-8"))
+
+CLEAR = {
+    # Stock
+    "名称,单位,期初库存,本期购入,期末库存 / 面粉,t,20,900,40": "面粉 880 t",
+    "名称,单位,期初,入库,出库,期末 / 面粉,t,20,900,880,40": "面粉 880 t",
+    "名称,单位,上年,进,本年耗用,数量 / 面粉,t,20,900,880,40": "面粉 880 t",
+    "名称,单位,期初,购进,生产领用,外售,期末 / 面粉,t,20,900,850,30,40": "面粉 850 t",
+    "名称,单位,期初,购进,合计,耗用,结存 / 面粉,t,20,900,920,880,40": "面粉 880 t",
+    "名称,单位,领用数量,退料数量 / 面粉,t,900,20 / 盐,t,5,": "面粉 880 t; 盐 5 t",
+    "名称,单位,期初,,入库,,出库,,结存, / ,,数量,金额,数量,金额,数量,金额,数量,金额 / 钢,t,2,8,10,40,9,36,3,12": "钢 9 t",
+    "日期,名称,单位,入库,出库,结存 / 2025-01-02,钢,t,10,,10 / 2025-01-09,钢,t,,4,6 / 2025-02-09,钢,t,,5,1": "钢 9 t",
+    "项目,面粉(t),棕榈油(t) / 期初库存,20,5 / 本期购入,900,160 / 本期消耗,880,155 / 期末库存,40,10": (
+        "面粉 880 t; 棕榈油 155 t"
+    ),
+    # Meters
+    "表名称,上期读数,本期读数,倍率,单位 / 电表,1200,1850,80,kWh": "电表 52000 kWh",
+    "名称,A,B,倍率,用电量(kWh) / 电表,1200,1850,80,52000": "电表 52000 kWh",
+    "电表抄表记录 / 抄表日期,读数(kWh),倍率 / 2025-01-01,100,40 / 2025-02-01,150,40 / 2025-03-01,210,40": "电 4400 kWh",
+    "月份,累计用电量(kWh) / 1月,100 / 2月,250 / 3月,420": "用电量 420 kWh",
+    "月份,电,,,水,, / ,上期读数,本期读数,用量(kWh),上期读数,本期读数,用量(t) / 1月,10,30,20,5,7,2 / 2月,30,60,30,7,10,3": (
+        "电 50 kWh; 水 5 t"
+    ),
+    # Periods
+    "季度,电(kWh),蒸汽(t) / 第一季度,10,1 / 第二季度,20,2 / 上半年,30,3": "电 30 kWh; 蒸汽 3 t",
+    "月份,用电量(kWh) / 1月,1 / 2月,2 / 3月,4 / 一季度,7 / 4月,8 / 全年,15 / 月均,3.75": "用电量 15 kWh",
+    "月份,用电量(kWh),本年累计(kWh),电费(元) / 1月,10,10,8 / 2月,20,30,16": "用电量 30 kWh",
+    "月份,峰(kWh),平(kWh),谷(kWh),合计(kWh) / 1月,1,2,4,7 / 2月,2,3,5,10": "电 17 kWh",
+    "月份,产量(t),耗电量(kWh),单耗(kWh/t) / 1月,10,500,50 / 2月,20,900,45": "产量 30 t; 耗电量 1400 kWh",
+    "名称,单位,Q1,Q2,Q3,Q4,全年 / 电,kWh,1,2,3,5,11": "电 11 kWh",
+    "名称,单位,1月,,2月, / ,,计划,实际,计划,实际 / 电,kWh,10,9,10,12": "电 21 kWh",
+    "名称,单位,本月,本年累计,上年同期累计 / 电,kWh,10,125,110": "电 125 kWh",
+    "名称,单位,计划用量,实际用量,差异 / 电,kWh,100,93,-7": "电 93 kWh",
+    "名称,单位,口径,数量 / 电,kWh,预算,100 / ,,实际,93": "电 93 kWh",
+    "名称,单位,口径,数量 / 电,kWh,本月,10 / 电,kWh,本年累计,125": "电 125 kWh",
+    # Workshops
+    "名称,单位,一车间,二车间,总装车间 / 电,kWh,10,20,5 / 水,t,1,,2": "电 35 kWh; 水 3 t",
+    "名称,单位,注塑,喷涂,组装,合计 / 电,kWh,10,20,5,35 / 水,t,1,4,2,7": "电 35 kWh; 水 7 t",
+    "车间,电(kWh),水(t) / 一车间,10,1 / 二车间,20,2 / 合计,30,3": "电 30 kWh; 水 3 t",
+    # Journals
+    "日期,名称,数量,单位 / 2025-01-05,钢,2,t / 2025-02-05,钢,500,kg / 2025-02-06,铝,1,t": "钢 2.5 t; 铝 1 t",
+    "日期,名称,类型,数量,单位 / 2025-01-05,钢,入库,9,t / 2025-01-06,钢,领料,5,t / 2025-01-07,钢,退料,1,t": "钢 4 t",
+    "日期,名称,移动类型,数量,单位 / 2025-01-05,钢,261,5-,t / 2025-01-07,钢,262,1,t / 2025-01-08,钢,101,9,t": "钢 4 t",
+    "发票号,名称,数量,单位,状态 / 01,钢,5,t,正常 / 02,钢,7,t,作废 / 03,钢,(1),t,红冲": "钢 4 t",
+    "时间,货名,毛重(kg),皮重(kg) / 2025-01-05,砂,300,100 / 2025-01-06,砂,350,100": "砂 450 kg",
+    # Bills of materials
+    "名称,数量,单重(g),总重(g) / 螺钉,4,2.5,10 / 壳,1,300,300 / 合计,5,,310": "螺钉 10 g; 壳 300 g",
+    "名称,单位,用量,单重(kg) / 法兰,个,2,3.5 / 焊丝,kg,0.2, / 标签,张,1,": "法兰 7 kg; 焊丝 0.2 kg; 标签 1 张",
+    "名称,单位,分子,分母 / 纸箱,个,1,20": "纸箱 0.05 个",
+    "层级,名称,用量,单位 / 0,整机,1,台 / 1,轮组,4,套 / 2,螺钉,6,个 / 2,轮胎,0.5,kg / 1,车架,3,kg": (
+        "螺钉 24 个; 轮胎 2 kg; 车架 3 kg"
+    ),
+    "父项名称,子项名称,用量,单位 / 车,轮组,4,套 / 车,车架,3,kg / 轮组,螺钉,6,个": "车架 3 kg; 螺钉 24 个",
+    "批量：500kg / 原料,配比(%) / 甘油,15 / 水,余量": "甘油 75 kg; 水 425 kg",
+    "批量：500kg / 原料,配比(%),投料量(kg) / 甘油,15,75 / 水,85,425": "甘油 75 kg; 水 425 kg",
+    "名称,用量(kg),名称,用量(kg) / 钢,1,铝,2 / 铜,3,,": "钢 1 kg; 铜 3 kg; 铝 2 kg",
+    "名称,件数 / 轴承,4": "轴承 4 件",
+    "名称,用量,单位 / 螺钉,1,个 / 垫圈,1,个 / 螺母,2,个": "螺钉 1 个; 垫圈 1 个; 螺母 2 个",
+    # No consumption
+    "名称,数量,单位 / 钢,58,t / 铝,3,t / 以上合计,61,t": "钢 58 t; 铝 3 t",
+    "名称,数量,单位 / 钢,58,t / 铝,3,t / ,61,t": "钢 58 t; 铝 3 t",
+    "名称,数量,单位 / 一、原料,61,t / 钢,58,t / 铝,3,t": "钢 58 t; 铝 3 t",
+    "名称,数量,单位 / 总用电量,30,kWh / 市电,18,kWh / 光伏自用,12,kWh": "市电 18 kWh; 光伏自用 12 kWh",
+    "名称,数量,单位 / 用电合计,30,kWh / 天然气,8,m3": "用电合计 30 kWh; 天然气 8 m3",
+    "名称,数量,单位 / 电力,30,kWh / 其中：生产用电,25,kWh / 办公用电,5,kWh / 水,8,t": "电力 30 kWh; 水 8 t",
+    "序号,名称,数量,单位 / 1,电力,30,kWh / 1.1,生产,20,kWh / 1.2,办公,5,kWh": "电力 30 kWh",
+    "名称,数量,单位 / 光伏发电量,30,kWh / 自发自用,20,kWh / 余电上网,10,kWh": "自发自用 20 kWh",
+    "名称,数量,单位 / 电,30,kWh / 电费,24,元 / 综合能耗,3.7,tce / 员工人数,85,人": "电 30 kWh",
+    "名称,数量,单位,单价,Amount / 钢,3,t,4000,12000": "钢 3 t",
+    "名称,单位,消耗量,折标系数,折标煤 / 电,万kWh,10,1.229,12.29": "电 100000 kWh",
+    # Names
+    "物料编码,物料名称,数量,单位 / 100234,钢,3,KGM": "钢 3 kg",
+    "物料名称 Material,数量 Quantity,单位 Unit / 钢,3,t": "钢 3 t",
+}
+
+ASKED = [
+    ("名称,单位,期初,购入,耗用,期末 / 面粉,t,20,900,800,40", "E2", "20 + 900 − 40", "面粉 880 t"),
+    ("名称,单位,期初,购入,盘盈亏,期末 / 面粉,t,20,900,5,40", "F1", "= 875", "面粉 875 t"),
+    ("名称,单位,库存数量 / 面粉,t,40", "C1", "Leave it out", ""),
+    ("名称,单位,计划用量 / 面粉,t,40", "C1", "面粉 40 t", "面粉 40 t"),
+    ("名称,上期读数,本期读数,倍率,用电量(kWh) / 电表,1200,1850,80,650", "E2", "× 80", "电表 52000 kWh"),
+    ("名称,倍率,用电量(kWh) / 电表,80,650", "B1", "650 × 80", "电表 52000 kWh"),
+    ("月份,电(kWh) / 1月,10 / 2月,20 / 合计,35", "B4", "The rows", "电 30 kWh"),
+    ("名称,单位,2024年,2025年 / 电,kWh,10,12", "C1", "2025", "电 12 kWh"),
+    ("年份,电(kWh) / 2024,10 / 2025,12", "A2", "2024", "电 10 kWh"),
+    ("名称,单位,A型,B型 / 钢,kg,1,2", "C1", "B型", "钢 2 kg"),
+    ("名称,数量,某数,单位 / 钢,1,2,kg", "B1", "数量", "钢 1 kg"),
+    ("名称,数量,重量(kg) / 法兰,2,3.5", "C1", "2 × 3.5", "法兰 7 kg"),
+    ("名称,用量,单位,损耗率 / 布,2,m,5%", "D1", "(1 + 5%)", "布 2.1 m"),
+    ("序号,名称,单台用量,单位 / 1,轮组,4,套 / 1.1,螺钉,6,个", "C2", "whole product", "螺钉 6 个"),
+    ("产品名称,物料名称,用量,单位 / 甲,钢,1,kg / 乙,钢,2,kg", "A2", "乙", "钢 2 kg"),
+    ("原料,配比(%) / 甘油,15 / 水,85", "B1", "200 kg", "甘油 30 kg; 水 170 kg"),
+    ("批量：100kg / 原料,配比(%) / 甘油,15 / 水,65", "B2", "as they are", "甘油 15 kg; 水 65 kg"),
+    ("名称,数量 / 轴承,4", "B2", "4 个", "轴承 4 个"),
+    ("名称,数量 / 丁腈手套(L),200", "B2", "双", "丁腈手套(L) 200 双"),
+    ("名称,用量,单位 / 水,2,t/d", "B2", "300", "水 600 t"),
+    ("名称,数量,单位 / 钢,58.2,t / 铝,3.1,t / 金属,61.3,t", "B4", "Only 铝", "钢 58.2 t; 铝 3.1 t"),
+    ("名称,用电量(kWh) / 总表,100 / 一车间,40 / 二车间,35", "B2", "Only 总表", "总表 100 kWh"),
+    ("名称,数量,单位 / 外购电,100,kWh / 转供电,15,kWh", "A3", "Take it off", "外购电 85 kWh"),
+    ("单号,名称,数量,单位 / A01,钢,5,t / A01,钢,5,t", "B3", "once", "钢 5 t"),
+]
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_the_examples(name):
+    raw, want = (EXAMPLES / name).read_bytes(), EXPECTED[name]
+    reading = answered(raw, "4 个") if name == "count-without-unit.csv" else read(raw)
+    assert reading.problems == []
+    for row, right in zip(printed(reading, "en")["rows"], want["rows"], strict=True):
+        assert row["amount"] * ratio(row["unit"], right["unit"]) == pytest.approx(right["amount"])
+        assert all(row[key] == right[key] for key in right.keys() & {"name", "kind", "per"})
+
+
+@pytest.mark.parametrize("text", CLEAR)
+def test_a_sheet_with_one_reading_needs_no_question(text):
+    assert said(read(text)) == CLEAR[text]
+
+
+@pytest.mark.parametrize(("text", "cell", "answer", "rows"), ASKED)
+def test_a_sheet_with_several_is_asked_about_once(text, cell, answer, rows):
+    (question,) = read(text).questions
+    assert cell in question.cells
+    assert said(answered(text, answer)) == rows
+
+
+@pytest.mark.parametrize(
+    ("text", "per"),
+    [
+        ("水壶物料清单（单台用量） / 名称,用量(g) / 钢,5", {"amount": 1, "unit": "台"}),
+        ("名称,每吨产品消耗,单位 / 钢,5,kg", {"amount": 1, "unit": "t"}),
+        ("名称,用量,单位 / 钢,5,kg/万片", {"amount": 10000, "unit": "片"}),
+        ("Item,Amount per 1000 pcs,Unit / Steel,5,kg", {"amount": 1000, "unit": "个"}),
+        ("名称,单耗,单位 / 钢,5,kg", {"amount": 1, "unit": "unit"}),
+        ("名称,单耗(kg/台),年用量(t) / 钢,5,50", None),
+        ("名称,用量,单位 / 钢,5,t/a", None),
+        ("名称,数量,单位 / 钢,5,t", None),
+    ],
+)
+def test_per_is_printed_only_where_the_file_states_it(text, per):
+    (row,) = printed(read(text), "en")["rows"]
+    assert row.get("per") == per
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "kind"),
+    [
+        ("外购电力（市电）", "万kWh", "energy:electricity"),
+        ("电力电缆", "m", "material:raw"),
+        ("电解铝", "t", "material:raw"),
+        ("原煤", "t", "energy:fuel"),
+        ("粉煤灰", "t", "material:raw"),
+        ("棕榈油", "t", "material:raw"),
+        ("Wheat", "t", "material:raw"),
+        ("Steam", "GJ", "energy:heat"),
+        ("外购蒸汽", "t", "energy:heat"),
+        ("自来水", "m3", "material:water"),
+        ("双氧水", "t", "material:raw"),
+        ("生产废水", "m3", "waste:wastewater"),
+        ("废纸箱（外售）", "t", "waste:recycle"),
+        ("边角料", "t", "waste"),
+        ("纸箱", "个", "material:packaging"),
+        ("甲烷", "kg", "emission:air"),
+        ("产品产量", "台", "output"),
+        ("公路运输", "t·km", "transport"),
+    ],
+)
+def test_the_kind_comes_from_name_and_unit_together(name, unit, kind):
+    (row,) = read(f"名称,数量,单位 / {name},5,{unit}").rows
+    assert row.kind == kind
+
+
+def test_a_row_keeps_its_cells_its_working_and_its_particulars():
+    (meter,) = printed(read("名称,上期读数,本期读数,倍率,用电量(kWh) / 电表,1200,1850,80,52000"), "en")["rows"]
+    assert (meter["cells"], meter["working"]) == ("B2:E2", "(1850 − 1200) × 80")
+    (part,) = printed(read("零件名称,材料,规格,件数,单重(kg) / 法兰,304,DN50,2,3.5"), "en")["rows"]
+    assert (part["material"], part["specification"], part["working"]) == ("304", "DN50", "2 × 3.5")
+
+
+def test_months_are_kept_and_a_missing_one_is_pointed_out():
+    (row,) = printed(read("2025年台账 / 月份,电(万kWh) / 1月,1 / 3月,2"), "en")["rows"]
+    assert row["months"] == {"2025-01": 10000, "2025-03": 20000}
+    assert row["notes"][0].startswith("No figure for month 2, 4,")
+
+
+def sheets(**amounts):
+    return book({name: [["名称", "用量", "单位"], ["电", amount, "kWh"]] for name, amount in amounts.items()})
+
+
+def test_sheets_of_months_are_summed_and_sheets_of_workshops_both_count():
+    assert said(read(sheets(**{"1月": 10, "2月": 12, "全年汇总": 22}))) == "电 22 kWh"
+    assert said(read(sheets(一车间=10, 二车间=12))) == "电 10 kWh; 电 12 kWh"
+
+
+def test_a_summary_that_differs_from_its_detail_is_asked_about():
+    assert said(answered(sheets(汇总=25, 明细=22), "明细")) == "电 22 kWh"
+
+
+def test_a_studys_period_picks_the_year():
+    raw, period = sheets(**{"2024年": 10, "2025年": 12}), [f"2025-{n:02}" for n in range(1, 13)]
+    assert said(read(raw, period=period)) == "电 12 kWh"
+    assert [question.key for question in read(raw).questions] == ["year"]
+
+
+def test_the_command_names_the_cells_of_its_question_and_takes_the_answer(tmp_path):
+    (file := tmp_path / "ledger.csv").write_text("名称,单位,2024年,2025年\n电,kWh,10,12", "utf-8")
+    asked = cfpweb(tmp_path, "read-table", file, "--json")
+    assert (asked.returncode, asked.stdout) == (2, "")
+    assert "C1, D1: The file has figures for several years" in asked.stderr
+    assert "2025: 电 12" in asked.stderr
+    assert cfpweb(tmp_path, "read-table", file, "--answer", "year=2025").stdout == "电\t12\tkWh\n"
