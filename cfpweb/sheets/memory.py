@@ -17,7 +17,7 @@ from cfpweb.tabular.words import folded
 
 MOST_NAMES = 2000
 _ROLE = re.compile(r"\d+")
-_AMOUNT = re.compile(r"(\d+\.)?amount")
+_AMOUNT = re.compile(r"(\d+\.)?(amount|returns|running|divisor|multiplier|loss|weight)")
 _UNIT_OF_A_NAME = re.compile(r"(\d+\.)?unit:.*", re.DOTALL)
 _OF_ALL_ROWS = re.compile(r"(\d+\.)?unit|flow")  # They hold only for a list of much the same things.
 

@@ -11,11 +11,11 @@ _USE = ("consumption", "issue")
 _MAY_BE_USE = ("quantity", "total", "mass", "emission")
 _NO_USE = ("plan", "norm", "comparison", "money", "price", "derived", "factor", "multiplier", "attribute")
 _READINGS = ("previous", "current")
-_LABELLING = ("", "flow", "carrier", "second_name", "movement", "type", "specification")
+_LABELLING = ("", "aspect", "flow", "carrier", "second_name", "movement", "type", "specification")
 
 
 @lru_cache(maxsize=1024)
-def _as_title(text: str) -> Column | None:
+def as_title(text: str) -> Column | None:
     if len(text) > 14 or (column := column_for(0, text)).when:
         return None
     names_no_thing = len(re.sub(r"[a-z]+", "", column.subject)) <= 2
@@ -26,7 +26,7 @@ def _as_title(text: str) -> Column | None:
 def aspect_of(cells: Cells, row: int) -> Column | None:
     """What a cell such as 计划 would mean as a column's title."""
     texts = (cells.text(row, column) for column in cells.header.all(*_LABELLING))
-    return next(filter(None, map(_as_title, filter(None, texts))), None)
+    return next(filter(None, map(as_title, filter(None, texts))), None)
 
 
 def _actual(aspects: dict[int, Column], *, is_dated: bool) -> list[int]:

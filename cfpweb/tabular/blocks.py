@@ -117,8 +117,12 @@ class _Cutter:
     def header(self, row: int) -> Header | None:
         if row in self.pointed:
             return pointed_header(self.grid, row, self.span) if self.pointed[row] else None
+        figures = sum(map(is_figure, self.cells(row)))
+        follows_data = bool(self.open) and row - 1 in self.open[0].rows[-1:] and _is_record(self.cells(row - 1))
+        if self.is_data(row) or (figures == 1 and follows_data):  # An amount of 2025 is not a year.
+            return None
         header = header_at(self.grid, row, self.span, free_above=self.is_free(row - 1))
-        if not header or not header.is_recognised or self.is_data(row):
+        if not header or not header.is_recognised or (figures and follows_data and not header.all(*NAMES)):
             return None
         if any(re.search("[:：]$", column.title) for column in header.columns) and not header.all("unit"):
             return None  # Labels and their values: 产品名称： | 水壶 | 数量： | 一台

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 from cfpweb.engine.numbers import MULTIPLES
 from cfpweb.engine.text import Text
@@ -39,7 +40,7 @@ class Column:
     was: str = ""  # What its title proposed, where it names the rows for want of a better column.
     sums_into: "Column | None" = None  # The column that it and its neighbours add up to.
 
-    @property
+    @cached_property
     def words(self) -> str:
         return folded(self.name)
 
@@ -47,7 +48,7 @@ class Column:
     def is_measure(self) -> bool:
         return self.field == UNKNOWN or self.field in patterns("measures")
 
-    @property
+    @cached_property
     def subject(self) -> str:
         """What it measures, where the title names that."""
         words = folded(when_in(self.name)[1])
@@ -55,8 +56,14 @@ class Column:
         return "电" if left == "电力" else left
 
 
+@lru_cache(maxsize=1024)
 def is_money(unit: str) -> bool:
     return bool(_MONEY.fullmatch(re.sub("含税|不含税|未税", "", simplified(unit)).partition("/")[0].strip(" ,")))
+
+
+def is_concentration(unit: str) -> bool:
+    """Not to be taken for an amount per litre of product."""
+    return bool(re.fullmatch(r"[mμu]g/(l|n?m3|kg)", folded(unit)))
 
 
 def is_carbon(unit: str) -> bool:
@@ -122,6 +129,8 @@ def _take_units(column: Column, units: list[str], remarks: list[str]) -> str:
             role = "price" if "/" in text else "money"
         elif is_carbon(text):
             role = "factor" if "/" in text else "derived"
+        elif is_concentration(text):
+            role = "attribute"
         elif not column.unit:
             column.unit, column.basis, column.every = read_rate(text) or Rate("")
     for remark in remarks:
@@ -152,6 +161,8 @@ def _measure(column: Column, names: list[str], remarks: list[str]) -> str:
     if role in ("consumption", "quantity", "issue", "mass") and lowest in ("total", "attribute") and len(names) > 1:
         return lowest
     if not role and not words and (column.when or column.unit):
+        return "quantity"
+    if not role and words in ("本期", "当期"):
         return "quantity"
     if not role and column.span and re.fullmatch("(this|current|month|year|todate|mtd|1|[—–~至到])*", column.subject):
         return "total" if column.span == "year" else "quantity"

@@ -20,13 +20,26 @@ class Header:
     row: int
     height: int  # 0 where there is none, and the columns are told by what they hold.
     columns: list[Column] = field(default_factory=list)
+    _found: dict[tuple[str, ...], list[Column]] | None = None
+
+    def settle(self) -> None:
+        """Its roles are known now, so the look-ups that every row makes can be kept."""
+        self._found = {}
 
     def all(self, *fields: str) -> list[Column]:
-        return [column for column in self.columns if column.field in fields]
+        if self._found is not None and fields in self._found:
+            return self._found[fields]
+        found = [column for column in self.columns if column.field in fields]
+        if self._found is not None:
+            self._found[fields] = found
+        return found
 
     def first(self, *fields: str) -> Column | None:
         """Of the first of these roles that it has."""
-        return next((column for name in fields for column in self.columns if column.field == name), None)
+        for name in fields:
+            if found := self.all(name):
+                return found[0]
+        return None
 
     @property
     def is_recognised(self) -> bool:
@@ -103,7 +116,9 @@ def _continues(header: Header, lower: list[str], span: range) -> bool:
     if len(set(lower) - {""}) == 1 and lower[0]:
         return False  # A heading, such as Inputs.
     fresh = {
-        n: title for n, title in zip(span, lower, strict=True) if title and (n not in own or title not in own[n].title)
+        n: title
+        for n, title in zip(span, lower, strict=True)
+        if title and (n not in own or f" {title} " not in f" {own[n].title} ")
     }
     for n, title in list(fresh.items()):
         is_a_group = n in own and any(own[n].title == own[m].title for m in (n - 1, n + 1) if m in own)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 
 from cfpweb.engine import library
 from cfpweb.engine.gases import gwp_set
@@ -72,13 +72,15 @@ def names_a_kind(words: str) -> str:
     return next((kind for key, (kind, _dimensions) in _NAMED.items() if patterns("kinds")[key].search(words)), "")
 
 
+@lru_cache(maxsize=16384)
 def kind_by_name(name: str, dimension: str) -> str:
     words = folded(name)[:200]
-    for text in (without_brackets(words), *BRACKETS.findall(words)):
+    bare = without_brackets(words)
+    for text in (bare, *BRACKETS.findall(words)):
         for key, (kind, dimensions) in _NAMED.items():
-            if text != without_brackets(words) and kind not in (*UTILITIES, FUEL, OUTPUT):
+            if text != bare and kind not in (*UTILITIES, FUEL, OUTPUT):
                 continue
-            if patterns("kinds")[key].search(text) and (not dimensions or dimension in dimensions):
+            if (not dimensions or dimension in dimensions) and patterns("kinds")[key].search(text):
                 return kind
     return ""
 
@@ -88,6 +90,11 @@ def _library_kinds() -> dict[str, str]:
     flows = {"fuel": FUEL, "packaging": "material:packaging"}
     found = ((e, flows[e.factor.category]) for e in library.entries().values() if e.factor.category in flows)
     return {folded(name): flow for e, flow in found for name in (*e.aliases, e.factor.name_en.partition(",")[0])}
+
+
+@lru_cache(maxsize=1024)
+def _contexts_in(text: str) -> list[str]:
+    return [key for key, pattern in patterns("contexts").items() if pattern.search(folded(text)[:200])]
 
 
 def _context(row: Row) -> str:
@@ -102,8 +109,7 @@ def _context(row: Row) -> str:
         *reversed(block.captions),
         block.title,
     ):
-        words = folded(text)
-        found = [key for key, pattern in patterns("contexts").items() if pattern.search(words[:200])]
+        found = _contexts_in(text)
         if "energy" in found and "material" in found:
             return ""
         if found:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.text import say
 from cfpweb.engine.values import storable
-from cfpweb.tabular import journals, levels, totals
+from cfpweb.tabular import journals, levels, movements, runs, supplies, totals
 from cfpweb.tabular.asking import COUNT, SKIP, Interview, Question, Remark, Spot
 from cfpweb.tabular.blocks import Block, blocks_of
 from cfpweb.tabular.cells import Cells
@@ -85,15 +85,15 @@ def _pointed(answers: Mapping[str, str], sheet: int) -> dict[int, bool]:
 def _without_repeats(rows: list[Row], formula: Formula) -> list[Row]:
     """Of one series: all that would count something twice, or that is no use at all, is taken out."""
     if formula.running:
-        return journals.differences(rows, formula)
-    rows = journals.drop_stock_rows(totals.drop_of_which(rows))
-    rows = journals.settle_longer_periods(rows)
+        return runs.differences(rows, formula)
+    rows = movements.drop_stock_rows(totals.drop_of_which(rows))
+    rows = runs.settle_longer_periods(rows)
     if rows and rows[0].is_from_title:
-        rows = journals.net_movements(journals.ask_about_labels(rows))
-        return totals.drop_named_totals(journals.check_against_total(rows))
+        rows = movements.net_movements(runs.ask_about_labels(rows))
+        return totals.drop_named_totals(runs.check_against_total(rows))
     rows = levels.keep_leaves(levels.one_product(rows), formula)
     rows = totals.drop_unnamed_totals(totals.drop_named_totals(rows))
-    return weigh_out(journals.ask_about_repeats(journals.net_movements(rows)))
+    return weigh_out(journals.ask_about_repeats(movements.net_movements(rows)))
 
 
 def _read_block(block: Block, interview: Interview, years: Years) -> list[Row]:
@@ -103,10 +103,12 @@ def _read_block(block: Block, interview: Interview, years: Years) -> list[Row]:
         for index in block.rows:
             cells.skip(index, say("Left out by you"))
         return []
+    block.header.settle()
     screened = screen(cells)
     if not screened.rows:
         return []
     prove_roles(cells, screened.plain)
+    block.header.settle()
     rows, is_read = [], False
     asked = len(interview.open_questions)
     for series in series_of(cells, screened.plain):
@@ -127,7 +129,7 @@ def _settle_block(rows: list[Row]) -> list[Row]:
     covered = {month for row in rows if row.is_dated for month in row.months}
     rows = journals.sum_by_item(rows)
     if rows and not rows[0].block.is_ours:
-        rows = totals.settle_own_generation(totals.ask_about_main_meters(totals.drop_intensities(rows)))
+        rows = supplies.settle_own_generation(supplies.ask_about_main_meters(totals.drop_intensities(rows)))
     for row in rows:
         row.kind = kind_of(row)
         if row.kind != "material:packaging":

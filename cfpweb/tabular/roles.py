@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from cfpweb.engine.numbers import narrowed
+from cfpweb.tabular.aspects import as_title
 from cfpweb.tabular.basis import read_rate
 from cfpweb.tabular.cells import MONEY, PERCENT, Cells
 from cfpweb.tabular.columns import NAMES, UNKNOWN, Column
@@ -44,6 +45,12 @@ def _is_movement(cell: Cell) -> bool:
     return bool(_MOVEMENT.fullmatch(folded(as_text(cell))))
 
 
+def _is_an_aspect(cell: Cell) -> bool:
+    """计划, 实际 or 折标煤, down the side of a table whose columns are the things."""
+    aspect = as_title(cell) if isinstance(cell, str) and not is_figure(cell) else None
+    return bool(aspect and not names_a_kind(aspect.words) and aspect.field not in ("attribute", "money"))
+
+
 def _is_unit(cell: Cell) -> bool:
     return isinstance(cell, str) and read_rate(cell) is not None
 
@@ -76,6 +83,13 @@ def _by_content(column: Column, values: list[Cell], *, is_first: bool) -> str:
         return "date"
     if role in ("", *NAMES, "flow", "other") and all(map(_is_movement, values)):
         return "movement"
+    if (
+        role in ("", *NAMES)
+        and len(values) > 1
+        and not _mostly(values, _is_unit)
+        and _mostly(values, _is_an_aspect)
+    ):
+        return "aspect"
     if role == "unit" and not any(map(_is_unit, values)) and _mostly(values, lambda cell: len(as_text(cell)) > 2):
         return "site" if _mostly(values, lambda cell: says("part", folded(as_text(cell)))) else role
     if role == "weak_name" and _mostly(values, is_figure) and not _mostly(values, _is_code):

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
@@ -62,7 +63,7 @@ class Row:
 
     @property
     def dimension(self) -> str:
-        return parse_unit(self.unit).dimension if is_unit(self.unit) else self.unit
+        return _dimension(self.unit)
 
     @property
     def item(self) -> tuple[object, ...]:
@@ -129,11 +130,18 @@ class Row:
     @property
     def source_cells(self) -> str:
         """B3:B14, D3. Another sheet's have its name."""
+        if len(self.places) == 1:
+            return _address(*self.places[0][1:])
         found = []
         for sheet, places in groupby(sorted(set(self.places)), key=lambda place: place[0]):
             prefix = "" if sheet == self.block.grid.name else f"{sheet}!"
             found += [prefix + each for each in _ranges([(row, column) for _sheet, row, column in places])]
         return ", ".join(found)
+
+
+@lru_cache(maxsize=1024)
+def _dimension(unit: str) -> str:
+    return parse_unit(unit).dimension if is_unit(unit) else unit
 
 
 def _runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
@@ -146,6 +154,10 @@ def _runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
     return runs
 
 
+def _address(row: int, column: int) -> str:
+    return f"{get_column_letter(column + 1)}{row + 1}"
+
+
 def _ranges(places: list[tuple[int, int]]) -> list[str]:
     rows_of, columns_of = defaultdict(list), defaultdict(list)
     for row, column in places:
@@ -156,7 +168,7 @@ def _ranges(places: list[tuple[int, int]]) -> list[str]:
     found = []
     for (top, bottom), columns in sorted(columns_of.items()):
         for left, right in _runs(columns):
-            first, last = f"{get_column_letter(left + 1)}{top + 1}", f"{get_column_letter(right + 1)}{bottom + 1}"
+            first, last = _address(top, left), _address(bottom, right)
             found.append(first if first == last else f"{first}:{last}")
     return found
 
@@ -171,6 +183,13 @@ def step(source: str, target: str) -> Decimal:
         return Decimal(1)
     ratio = parse_unit(source).size / parse_unit(target).size
     return Decimal(ratio.numerator) / ratio.denominator
+
+
+def by_item(rows: list[Row]) -> list[list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row.item].append(row)
+    return list(groups.values())
 
 
 def total_in(unit: str, rows: Iterable[Row]) -> Decimal:

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, field
 
 from cfpweb.engine.text import Text, say
-from cfpweb.engine.units import dimension, is_unit
+from cfpweb.engine.units import dimension
 from cfpweb.tabular.asking import COUNT, SKIP, Choice
 from cfpweb.tabular.aspects import sort_by_aspect
 from cfpweb.tabular.basis import read_rate
-from cfpweb.tabular.cells import Cells
-from cfpweb.tabular.columns import is_carbon, is_coal_equivalent, is_money
+from cfpweb.tabular.cells import PERCENT, Cells
+from cfpweb.tabular.columns import is_carbon, is_coal_equivalent, is_concentration, is_money
 from cfpweb.tabular.grid import Cell, as_text
 from cfpweb.tabular.values import is_figure
 from cfpweb.tabular.words import BRACKETS, folded, says
@@ -18,6 +18,7 @@ _SIGNED = re.compile(
     "签[字名章]|盖章|负责人|审[核批]|制表|填[表报]|经办|主管|批准|复核|编制|校对|signature|approved|prepared|checked"
 )
 _A_DEVICE = re.compile(r"(累计|汇总|总计).{0,6}[器仪机箱板件阀块]$|(累计|汇总).{0,3}[量力度]计$")
+_CIRCUMSTANTIAL = {"人", "人次", "天", "小时", "年", "day", "hour", "year", "area"}
 _NUMBERED = re.compile(r"[一二三四五六七八九十]+[、.]|\([一二三四五六七八九十]+\)|【")
 
 
@@ -33,41 +34,43 @@ class Screened:
 
 
 def _units(cells: Cells, row: int, name: str) -> list[str]:
-    return [*filter(None, (cells.text(row, column) for column in cells.header.all("unit"))), *BRACKETS.findall(name)]
+    """All that could be its unit, as written."""
+    own = [cells.text(row, column) for column in cells.header.all("unit")]
+    of_columns = [column.unit for column in cells.header.columns if column.is_measure]
+    return [unit for unit in (*own, *BRACKETS.findall(name), *of_columns) if unit]
 
 
-def _is_physical(unit: str) -> bool:
-    rate = read_rate(unit)
-    return bool(rate and is_unit(rate.unit) and dimension(rate.unit) in ("mass", "energy", "volume"))
+def _is_sold(words: str, dimensions: set[str]) -> bool:
+    """Not so 输出电容 in pieces."""
+    is_energy = not dimensions or "energy" in dimensions or bool(re.search("蒸汽|热水|steam", words))
+    return is_energy and says("sold", words) and not says("self_used", words.partition("(")[0])
+
+
+def _is_derived(words: str, units: list[str], dimensions: set[str]) -> bool:
+    is_converted = any(is_carbon(unit) or is_coal_equivalent(unit) for unit in units)
+    return says("derived", words) and (not dimensions or is_converted or "综合" in words)
+
+
+def _is_circumstance(words: str, units: list[str], dimensions: set[str]) -> bool:
+    if any(map(is_concentration, units)) or (PERCENT in map(folded, units) and re.search("率|比|rate|share", words)):
+        return True
+    return says("circumstance", words) and dimensions <= _CIRCUMSTANTIAL
 
 
 def _no_consumption(cells: Cells, row: int) -> Text | None:
-    """What its name, or its name and unit together, rule out."""
+    """What its name and its unit together rule out."""
     name = cells.text(row, cells.header.first("name"))
     words, units = folded(name), _units(cells, row, name)
-    labels = [folded(label) for label in cells.labels(row)]
-    measured = any(map(_is_physical, [*units, *(column.unit for column in cells.header.columns if column.unit)]))
-    if any(map(is_money, units)) or (says("money", words) and not measured and not any(map(is_unit, units))):
+    dimensions = {dimension(rate.unit) for rate in map(read_rate, units) if rate}
+    if any(map(is_money, units)) or (says("money", words) and not dimensions):
         return say("Money")
-    if says("derived", words) and (
-        not measured or any(is_carbon(unit) or is_coal_equivalent(unit) for unit in units) or "综合" in words
-    ):
+    labels = [folded(label) for label in cells.labels(row)]
+    is_a_statistic = any(says("carried", label) or (says("statistic", label) and len(label) < 12) for label in labels)
+    if is_a_statistic or _is_derived(words, units, dimensions):
         return say("Worked out from other rows")
-    if any(says("carried", label) or (says("statistic", label) and len(label) < 12) for label in labels):
-        return say("Worked out from other rows")
-    if says("circumstance", words) and not any(map(_is_physical, units)):
+    if _is_circumstance(words, units, dimensions):
         return say("Not something that is used")
-    if (
-        any(unit in ("%", "％") for unit in units)
-        and not cells.header.all("share")
-        and re.search("率|比|rate|share", words)
-    ):
-        return say("Not something that is used")
-    if (
-        says("sold", words)
-        and not says("self_used", words.partition("(")[0])
-        and re.search("电|汽|热|光伏|上网|power|electric|steam|heat|export|feed", words)
-    ):
+    if _is_sold(words, dimensions):
         return say("Sold, not used")
     remarks = [folded(cells.text(row, column)) for column in cells.header.all("note", "movement")]
     if any(says("void", text) for text in [*remarks, *BRACKETS.findall(words)] if len(text) < 20):

@@ -106,7 +106,7 @@ def _continues(row: Row, parent: Row, parts: list[Row]) -> bool | None:
     if serial(row) or (indent(parts[0]) > indent(parent) and indent(row) == indent(parent)):
         return False
     if adds_up(parent, [*parts, row]):
-        return True
+        return True if kind(parent) and kind(row) in ("", kind(parent)) else None
     if total_in(parent.unit, [*parts, row]) > parent.value:
         return False
     if says("part", row.words) and kind(row) in ("", kind(parent)):
@@ -176,9 +176,11 @@ def _verdict(rows: list[Row], whole: Row, parts: list[Row]) -> str:
     """What to keep of a row that equals the sum of its neighbours. Small whole numbers often do so by chance."""
     if not whole.name or (says("heading", whole.words) and not says("heading", parts[0].words)):
         return PARTS
+    if any(whole.name == whole.cells.text(whole.index, column) for column in whole.block.header.all("code")):
+        return "" if is_counted(whole.unit) or _is_round(whole) else whole_or_parts(whole, parts)
     if len(parts) < 2:
         return ""
-    if says("whole", whole.words) or re.search("(?<![量度力压位])计$|^[σ∑]", whole.words):
+    if says("whole", whole.words) or re.search("(?<![量度力压位])计$", whole.words):
         return PARTS
     if serial(parts[0]) and not serial(whole):
         return PARTS
@@ -217,64 +219,6 @@ def drop_unnamed_totals(rows: list[Row]) -> list[Row]:
             rows = settle(rows, whole, parts, kept)
             positions = {row: n for n, row in enumerate(rows)}
     return rows
-
-
-def ask_about_main_meters(rows: list[Row]) -> list[Row]:
-    """总表 beside 一车间 measures that workshop too, though the two do not add up."""
-    for whole in [row for row in rows if says("whole", row.words) and not is_forced(row)]:
-        own = kind(whole)
-        others = [row for row in rows if row is not whole and row.dimension == whole.dimension]
-        if own in (*kinds.UTILITIES, kinds.FUEL):
-            others = [row for row in others if kind(row) == own or (not kind(row) and says("part", row.words))]
-            if own == kinds.FUEL:
-                others = [row for row in others if says("part", row.words)]
-        elif not re.search("^总|^整[机台]|^全部|^total", whole.words):
-            continue
-        if others and whole in rows and any(row.value_in(whole.unit) <= whole.value for row in others):
-            rows = settle(rows, whole, others, whole_or_parts(whole, others))
-    return rows
-
-
-def settle_own_generation(rows: list[Row]) -> list[Row]:
-    """What a roof generates is not all used, and what is passed on to a tenant is not used at all."""
-    generated = [
-        row for row in rows if says("generated", without_brackets(row.words)) and not says("self_used", row.words)
-    ]
-    if any(says("self_used", row.words) for row in rows):
-        rows = without(rows, generated, say("Generated; the part that was used is counted"))
-    elif generated:
-        sold = [each for each in generated[0].cells.interview.skipped if each.text == say("Sold, not used")]
-        for row in generated if sold else ():
-            text = say(
-                "Some of “%(row)s” was sold. Correct this cell to the part that was used, or skip the row.",
-                row=row.described,
-            )
-            if not is_forced(row) and (row.index, row.column.index) not in row.block.grid.corrected:
-                row.refuse(text)
-    for row in [row for row in rows if says("passed_on", row.words) and not is_forced(row)]:
-        rows = _passed_on(rows, row)
-    return rows
-
-
-def _passed_on(rows: list[Row], row: Row) -> list[Row]:
-    sources = [each for each in rows if each is not row and each.dimension == row.dimension and kind(each) == kind(row)]
-    source = max(sources, key=lambda each: each.value_in(row.unit), default=None)
-    choices = [Choice(SKIP, say("Leave it out")), Choice(COUNT, say("Count it: another site supplies it to this one"))]
-    if source:
-        choices.insert(0, Choice("less", say("Take it off %(row)s", row=source.described)))
-    text = say("“%(row)s” is passed on. How does it count?", row=row.described)
-    answer = row.cells.interview.choose(
-        f"{row.block.key}.passed.{row.index}.{row.column.index}", [row.cell()], text, choices
-    )
-    if answer == COUNT:
-        return rows
-    if answer == "less" and source:
-        less = abs(row.value_in(source.unit))
-        source.working, source.months = f"{source.term} − {digits(less)}", {}
-        source.value -= less
-        source.places += row.places
-        return [each for each in rows if each is not row]
-    return without(rows, [row], say("Sold, not used"))
 
 
 def drop_intensities(rows: list[Row]) -> list[Row]:

@@ -18,7 +18,9 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([,.])\d{3}(?![\d,.]).*")
 
 
 def is_blank(cell: Cell) -> bool:
-    return cell is None or (isinstance(cell, str) and not narrowed(cell).strip("-/\\—–―"))
+    if isinstance(cell, str):
+        return not cell[:1].isalnum() and not narrowed(cell).strip("-/\\—–―")
+    return cell is None
 
 
 def decimal_mark(grid: Grid, columns: set[int]) -> str:
@@ -79,6 +81,7 @@ def read_signed(cell: Cell, mark: str = ".") -> tuple[float, str]:
     return amount + 0.0, unit
 
 
+@lru_cache(maxsize=16384)
 def unit_after_name(name: str) -> tuple[str, str]:
     """钢管（t）, 钢管/t or 钢管, t."""
     match = re.fullmatch(r"(.+?)\s*(?:[(（\[【]([^()（）]+)[)）\]】]|[/／,，]\s*([^/／,，()（）]+))", name, re.DOTALL)
