@@ -12,7 +12,7 @@ from cfpweb.engine.numbers import plain
 from cfpweb.engine.text import say
 from cfpweb.engine.units import ratio
 from cfpweb.language import local
-from cfpweb.sheets.filling import same
+from cfpweb.sheets.outputs import APART, OF_THE_FILE, ask_whose_output, has_another_output, set_output, take_output
 from cfpweb.sheets.places import Places
 from cfpweb.studies import services
 from cfpweb.studies.models import Study, UnitProcess
@@ -24,7 +24,7 @@ from cfpweb.tabular.kinds import OUTPUT
 from cfpweb.tabular.rows import Row, digits, step
 from cfpweb.tabular.words import folded
 
-ASK, APART = "ask", "apart"
+ASK = "ask"
 _NAMED = {"totals": TOTALS, "unit": FUNCTIONAL_UNIT}
 
 
@@ -137,29 +137,34 @@ class Bases:
             return False
         if not (basis.totals and basis.unit) or not (has_others or (claimed and claimed.unit)):
             return True
-        output = process.output
-        return "amount" not in output or same(output["amount"] * (ratio(output["unit"], basis.unit) or 0), basis.amount)
+        return not has_another_output(process, basis.amount, basis.unit)
 
     def process_for(self, basis: Basis, rows: list[Row], process: UnitProcess) -> UnitProcess | None:
         names = self.incoming[process.key]
         if not self.fits(basis, process, names):
-            label = say("totals") if basis.totals else say("per functional unit")
-            name = f"{process.name} ({local(label)})"
-            beside = next(
-                (each for each in self.places.processes if (each.sheet, each.name) == (process.sheet, name)), None
-            )
-            if not (beside and beside.pk and self.fits(basis, beside, names)) and not self.goes_apart(rows, process):
+            beside = self.beside(process, basis)
+            is_ready = beside.pk and self.fits(basis, beside, names)
+            if not is_ready and not self.goes_apart(rows, process):
                 return None
-            if beside is None or not self.fits(basis, beside, names):
-                beside = services.new_process(process.sheet)
-                beside.name = name
-                self.places.new_process(beside)
-            process = beside
+            process = self.opened(beside if self.fits(basis, beside, names) else self.beside(process, basis, anew=True))
         self.claimed.setdefault(process.key, basis)
         process.totals = basis.totals
         if basis.totals and basis.unit:
-            self.set_output(process, process.output.get("name") or self.study.product.name, basis.amount, basis.unit)
+            set_output(process, rows[0], basis.amount, basis.unit)
         return process
+
+    def beside(self, process: UnitProcess, basis: Basis, *, anew: bool = False) -> UnitProcess:
+        """The process for rows that do not fit this one: that of an earlier import, or an unsaved one."""
+        name = f"{process.name} ({local(say('totals') if basis.totals else say('per functional unit'))})"
+        known = [each for each in self.places.processes if (each.sheet, each.name) == (process.sheet, name)]
+        if known and not anew:
+            return known[0]
+        fresh = services.new_process(process.sheet)
+        fresh.name, fresh.totals = name, basis.totals
+        return fresh
+
+    def opened(self, process: UnitProcess) -> UnitProcess:
+        return process if any(each is process for each in self.places.processes) else self.places.new_process(process)
 
     def goes_apart(self, rows: list[Row], process: UnitProcess) -> bool:
         text = say(
@@ -175,9 +180,22 @@ class Bases:
                 row.skip(say("Left out by you"))
         return answer == APART
 
-    def set_output(self, process: UnitProcess, name: str, amount: float, unit: str) -> None:
-        if not (same(process.output.get("amount"), amount) and process.output.get("unit") == unit):
-            process.output = process.output | {"name": name, "amount": amount, "unit": unit}
+    def give_output(self, process: UnitProcess, row: Row) -> None:
+        has_others = self.names_in[process.key] - self.incoming[process.key]
+        answer = OF_THE_FILE
+        if (
+            has_others
+            and process.totals
+            and not row.block.is_ours
+            and has_another_output(process, row.amount, row.unit)
+        ):
+            answer = ask_whose_output(process, row)
+        if answer == APART:
+            old, process = process, self.opened(self.beside(process, TOTALS, anew=True))
+            self.process_of = {each: process if home is old else home for each, home in self.process_of.items()}
+            self.places.first_rows[process.key] = self.places.first_rows.pop(old.key)
+        if answer in (OF_THE_FILE, APART):
+            take_output(process, row)
 
     def place_outputs(self, rows: list[Row]) -> None:
         for row in rows:
@@ -191,22 +209,12 @@ class Bases:
                 )
                 self.refusals.append(row.remark(cause))
                 continue
-            self.take_output(process, row)
             if process.key not in self.claimed and not self.names_in[process.key] and process.key not in self.by_id:
                 process.totals = True
+            self.give_output(process, row)
         if len(rows) != 1 or rows[0].block.is_ours or rows[0].block.process_id:
             return
         for process in self.places.reached:  # The file's other totals went into the same product.
-            claimed = self.claimed.get(process.key)
-            if claimed == TOTALS and process.use == self.process_of[rows[0]].use == UnitProcess.Use.UNIT:
-                self.take_output(process, rows[0])
-
-    def take_output(self, process: UnitProcess, row: Row) -> None:
-        name = row.block.header.first("name")
-        is_named = name and name.was == "product" and not row.is_from_title  # Not so 产品产量.
-        self.set_output(
-            process,
-            row.name if is_named else process.output.get("name") or self.study.product.name,
-            row.amount,
-            row.unit,
-        )
+            is_of_the_product = process.use == self.process_of[rows[0]].use == UnitProcess.Use.UNIT
+            if self.claimed.get(process.key) == TOTALS and is_of_the_product and process.key not in self.places.outputs:
+                self.give_output(process, rows[0])

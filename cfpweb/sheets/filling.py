@@ -81,6 +81,8 @@ class Filler:
         is_unchanged = same(self.line.amount, row.amount) and self.line.unit == row.unit
         if not is_unchanged or (months and months != self.line.months):
             self.document |= {"source": self.source(file), "months": months}
+        if self.line.unit and self.line.unit != row.unit:
+            self.document.pop("conversion", None)  # It said what one of the old unit equals.
         self.document.pop("usage", None)
         self.document |= {"amount": _keep_digits(self.line.amount, row.amount), "unit": row.unit}
 

@@ -1,7 +1,6 @@
 """What importing a file would do. Nothing is saved here, and no lock is held."""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +13,7 @@ from cfpweb.engine.limits import MAX_MONTHS
 from cfpweb.engine.months import period_months
 from cfpweb.engine.text import say
 from cfpweb.sheets.bases import Bases
+from cfpweb.sheets.existing import JOIN, SEPARATE, Existing, join_months
 from cfpweb.sheets.files import SourceFile
 from cfpweb.sheets.filling import Filler
 from cfpweb.sheets.flows import ask_treatment, settle_kinds
@@ -29,7 +29,6 @@ from cfpweb.tabular.asking import Question, Remark
 from cfpweb.tabular.kinds import OUTPUT, WASTE
 from cfpweb.tabular.reading import Reading
 from cfpweb.tabular.rows import Row
-from cfpweb.tabular.words import folded
 
 MAX_ROWS = 5000
 
@@ -57,9 +56,9 @@ class Plan:
         self.new_factors: dict[str, Document] = {}
         self.keys = services.used_keys(study, "line")
         self.free_keys: dict[str, Iterator[str]] = {}  # By process.
-        self.by_key: dict[str, Line] = {}
-        self.by_name: dict[tuple[str, str], list[Line]] = defaultdict(list)
-        self.load_lines()
+        lines = self.load_lines()
+        self.by_key = {line.key: line for line in lines if line.key in self.recognised.lines}
+        self.existing = Existing(file, [line for line in lines if line.key not in self.by_key], self.rows)
         self.sources = {line["id"]: line for p in self.structure.get("processes", []) for line in p["lines"]}
         if len(self.rows) > MAX_ROWS:
             self.refusals.append(
@@ -90,16 +89,13 @@ class Plan:
             found[fitting[0]] = float(figure)
         return dict(sorted(found.items())) if len(found) <= MAX_MONTHS else {}
 
-    def load_lines(self) -> None:
+    def load_lines(self) -> list[Line]:
         by_pk = {process.pk: process for process in self.places.processes if process.pk}
-        for line in self.study.lines.all():
-            if line.process_id not in by_pk:  # Added this moment, so this plan will be refused as outdated.
-                continue
+        # One of another process was added this moment, so this plan will be refused as outdated.
+        lines = [line for line in self.study.lines.all() if line.process_id in by_pk]
+        for line in lines:
             line.process, line.supplier = by_pk[line.process_id], by_pk.get(line.supplier_id or 0)
-            if line.key in self.recognised.lines:
-                self.by_key[line.key] = line
-            else:
-                self.by_name[line.process.key, folded(line.name)].append(line)
+        return lines
 
     def give_key(self, line: Line, process: UnitProcess) -> None:
         if not line.key or line.key in self.keys:
@@ -107,14 +103,6 @@ class Plan:
                 self.free_keys[process.key] = services.free_keys(process.key, self.keys)
             line.key = next(self.free_keys[process.key])
         self.keys.add(line.key)
-
-    def existing(self, row: Row, process: UnitProcess, flow: str) -> Line | None:
-        """By its id, or else the first row of this name that no earlier row of the file has taken."""
-        if line := self.by_key.get(self.recognised.line_key(row) or ""):
-            return line
-        same_name = self.by_name[process.key, folded(row.name)]
-        line = next((each for each in same_name if not flow or each.kind == flow.partition(":")[0]), None)
-        return same_name.pop(same_name.index(line)) if line else None
 
     def from_structure(self, source: Document, process: UnitProcess) -> Line:
         line = line_from(process, source, self.places.by_source)
@@ -130,7 +118,17 @@ class Plan:
         process, stated = self.bases.process_of.get(row), row.kind if row in self.stated else ""
         if process is None or row.kind == OUTPUT:
             return
-        line = self.existing(row, process, stated)
+        months = self.months(row)
+        line = self.by_key.get(self.recognised.line_key(row) or "") or self.existing.take(row, process, stated)
+        how = self.existing.how(row, line, months) if line else SEPARATE
+        if not how or (line is None and not self.existing.is_new(row, row.kind)):
+            return
+        if line and how == JOIN:
+            months = join_months(row, line, months)
+        self.plan_line(row, process, None if how == SEPARATE else line, months)
+
+    def plan_line(self, row: Row, process: UnitProcess, line: Line | None, months: dict[str, float]) -> None:
+        stated = row.kind if row in self.stated else ""
         before, source = changes.picture(line) if line else None, self.sources.get(row.more.get("id"))
         table = process.sheet.table
         suggestion = next(
@@ -150,7 +148,7 @@ class Plan:
             self.give_key(line, process)
         line.process = process
         filler = Filler(row, line)
-        filler.fill(flow, fresh=fresh, suggestion=suggestion, file=self.file, months=self.months(row))
+        filler.fill(flow, fresh=fresh, suggestion=suggestion, file=self.file, months=months)
         self.refusals += filler.problems
         if not filler.problems:
             self.steps.append(Step(row, line, before, changes.picture(line)))

@@ -2,10 +2,13 @@
 
 from typing import Any, NamedTuple
 
+from django.utils.translation import gettext as _
+
 from cfpweb.engine.months import remarks
 from cfpweb.engine.numbers import plain
 from cfpweb.engine.text import Text, listed, say
 from cfpweb.engine.vocabulary import FLOWS
+from cfpweb.language import local
 from cfpweb.reports.content import measure
 from cfpweb.sheets.answers import PAGE, RECALLED, setting
 from cfpweb.sheets.bases import ASK
@@ -14,9 +17,11 @@ from cfpweb.sheets.marking import ROLES, Button, MarkedSheet
 from cfpweb.sheets.plan import Plan, Step
 from cfpweb.sheets.summary import sentences
 from cfpweb.studies import changes
+from cfpweb.studies.models import Sheet, UnitProcess
 from cfpweb.studies.wording import Wording
 from cfpweb.tabular.asking import SKIP, Question, Remark, as_written
-from cfpweb.tabular.blocks import Block
+from cfpweb.tabular.basis import FUNCTIONAL_UNIT, TOTALS
+from cfpweb.tabular.blocks import Block, is_dots
 from cfpweb.tabular.grid import as_text
 from cfpweb.tabular.kinds import OUTPUT
 from cfpweb.tabular.reading import NOWHERE
@@ -129,6 +134,26 @@ def _steps(plan: Plan, wording: Wording) -> dict[str, Any]:
     return {"steps": [_step(plan, step, wording) for step in plan.changed[first : first + STEPS]], "pages": pages}
 
 
+def _other(plan: Plan, part: changes.Part, wording: Wording) -> tuple[str, list[tuple[str, str, str]]]:
+    """A changed process or table."""
+    before, after = dict(plan.places.before.get(id(part)) or {}), dict(changes.picture(part))
+    old, new = before.pop("totals", None), after.pop("totals", None)
+    found = wording.changes(before, after)
+    if isinstance(part, UnitProcess) and bool(old) != bool(new):
+        labels = [local((TOTALS if totals else FUNCTIONAL_UNIT).label) for totals in (old, new)]
+        found.insert(0, (_("Amounts"), labels[0] if before else "—", labels[1]))
+    name = _("Table %(number)s") % {"number": part.key} if isinstance(part, Sheet) else str(part)
+    return name, found
+
+
+def _without_amounts(plan: Plan) -> list[Remark]:
+    """Rows of a plant's own tables, which must not pass for zero unseen."""
+    ours = {block.key for block in plan.reading.blocks if block.is_ours or block.header.all("date", "movement")}
+    reason = say("No amount")
+    blank = [each for each in plan.reading.interview.skipped if each.text == reason]
+    return [each for each in blank if each.row_key.partition(".")[0] not in ours and not is_dots(each.about)][:20]
+
+
 def preview_context(plan: Plan) -> dict[str, Any]:
     wording, answers = Wording(plan.study), plan.reading.interview.answers
     blocks = [
@@ -136,10 +161,7 @@ def preview_context(plan: Plan) -> dict[str, Any]:
         for block in plan.reading.blocks
         if block in plan.places.rows or answers.get(f"{block.key}.process") == NOWHERE
     ]
-    others = [
-        (str(part), wording.changes(plan.places.before.get(id(part)), changes.picture(part)))
-        for part in plan.places.changed
-    ]
+    others = [_other(plan, part, wording) for part in plan.places.changed]
     skipped = plan.reading.skipped
     return _steps(plan, wording) | {
         "plan": plan,
@@ -149,6 +171,7 @@ def preview_context(plan: Plan) -> dict[str, Any]:
         "settled": _settled(plan)[:STEPS],
         "is_recalled": RECALLED in answers,
         "sentences": sentences(plan),
+        "without_amounts": _without_amounts(plan),
         "sheet": MarkedSheet(plan),
         "roles": ROLES.items(),
         "blocks": [_block(plan, block) for block in blocks[:MOST]],

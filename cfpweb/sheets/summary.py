@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from cfpweb.engine.numbers import plain
 from cfpweb.engine.text import Text, listed, say
-from cfpweb.engine.units import dimension, ratio
+from cfpweb.engine.units import dimension, is_unit, ratio
 from cfpweb.sheets.plan import Plan, Step
 from cfpweb.studies.models import UnitProcess
+from cfpweb.tabular.columns import is_counted
 
 MOST_PARTS = 8
 
@@ -43,18 +44,22 @@ def _quantity(amount: float, unit: str) -> str:
         unit, amount = ("t", grams / 1e6) if grams >= 1e6 else ("kg", grams / 1e3) if grams >= 1e3 else ("g", grams)
     elif unit.startswith(("万", "萬")) and (step := ratio(unit, unit[1:])):
         amount, unit = amount * step, unit[1:]
-    digits = len(str(round(amount))) if amount >= 100 else 4
+    digits = min(15, len(f"{amount:.0f}")) if amount >= 100 else 4
     return f"{plain(amount, digits)} {unit}"
 
 
 def _amounts(steps: list[Step], share: float = 1) -> Text:
     groups = defaultdict(list)
     for step in steps:
-        groups[_what(step), step.row.dimension].append(step.row)
+        amount, unit, conversion = step.row.amount, step.row.unit, step.line.conversion
+        if conversion and is_counted(unit) and is_unit(conversion.get("unit", "")):
+            amount, unit = amount * conversion.get("amount", 0), conversion["unit"]
+        groups[_what(step), dimension(unit)].append((amount, unit))
     parts = []
-    for (what, _dimension), rows in list(groups.items())[:MOST_PARTS]:
-        amount = sum(row.amount * (ratio(row.unit, rows[0].unit) or 0) for row in rows) * share
-        parts.append(say("%(amount)s of %(what)s", amount=_quantity(amount, rows[0].unit), what=what))
+    for (what, _dimension), own in list(groups.items())[:MOST_PARTS]:
+        unit = own[0][1]
+        amount = sum(each * (ratio(its_unit, unit) or 0) for each, its_unit in own) * share
+        parts.append(say("%(amount)s of %(what)s", amount=_quantity(amount, unit), what=what))
     return listed([*parts, say("and more")] if len(groups) > MOST_PARTS else parts)
 
 

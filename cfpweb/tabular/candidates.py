@@ -215,6 +215,8 @@ class Candidates:
         counts = [column for column in amounts if not is_weight(column)]
         if not self.one("each"):
             weights = [column for column in weights if column.field in ("mass", "total")]
+            if weights and not self.having("tare"):
+                weights += self.having("gross")
             return weights, [column for column in counts if column.field != "total"]
         if not weights and len(counts) > 1 and not self.periods():
             weights = [column for column in counts if column.field == "total"]

@@ -16,6 +16,7 @@ from cfpweb.tabular.periods import When, day_comes_first, when_of
 from cfpweb.tabular.values import decimal_mark, is_blank, is_figure, read_signed
 
 PERCENT, MONEY = "%", "元"
+_DITTO = ("〃", "同上", "″", "ditto")
 _CURRENCY = re.compile(r"^([+-]?)(?:[¥￥$€£]|RMB|CNY|USD|NT\$) ?")
 
 
@@ -49,7 +50,11 @@ class Cells:
         origin = self.grid.merged.get((row, column.index))
         if origin and (origin[1] == column.index or column.field in (*NAMES, "date", "site")):
             return self.grid.cell(*origin)
-        return self.grid.cell(row, column.index)
+        cell = self.grid.cell(row, column.index)
+        while cell in _DITTO and row > self.header.row + self.header.height and not self.block.is_ours:
+            row -= 1
+            cell = self.grid.cell(row, column.index)
+        return cell
 
     def shown(self, row: int, column: Column) -> Cell:
         """With what its format adds, such as a unit."""

@@ -171,7 +171,8 @@ class Chooser:
     def scaled(self, formula: Formula | None) -> Formula | None:
         """By a base quantity, a meter's multiplier or a loss rate."""
         divisor, multiplier, loss = map(self.sheet.one, ("divisor", "multiplier", "loss"))
-        if formula and divisor and not self.sheet.is_always(divisor, 1):
+        is_a_ledger = self.sheet.having("opening", "closing", "previous", "current")
+        if formula and divisor and not is_a_ledger and not self.sheet.is_always(divisor, 1):
             formula = self.divided(formula, divisor)
         if formula is None or formula.check:
             return formula

@@ -75,7 +75,7 @@ def is_coal_equivalent(unit: str) -> bool:
 
 
 def is_counted(unit: str) -> bool:
-    return dimension(unit) not in ("mass", "energy", "volume", "area", "length", "freight", "money")
+    return is_unit(unit) and dimension(unit) not in ("mass", "energy", "volume", "area", "length", "freight", "money")
 
 
 def _is_unit_text(text: str) -> bool:

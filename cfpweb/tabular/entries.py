@@ -16,12 +16,14 @@ from cfpweb.tabular.formulas import Figure, Formula
 from cfpweb.tabular.gaps import ask_name, ask_units, over_the_period
 from cfpweb.tabular.measures import CellError, named_unit
 from cfpweb.tabular.particulars import particulars, text_in
+from cfpweb.tabular.remarks import every_of, stated_multiplier
 from cfpweb.tabular.rows import Row, digits
 from cfpweb.tabular.scope import Scope
 from cfpweb.tabular.screening import Screened
 from cfpweb.tabular.series import Series
 from cfpweb.tabular.words import folded
 
+_OF_A_METER = ("current", "reading", "quantity")
 _REST = re.compile(r"余量|适量至100%?|[加补]?至100%?|to100%?|ad100%?|q\.?s\.?(to)?(100%?)?|balance|rest")
 
 
@@ -40,6 +42,8 @@ class EntryReader:
         names = [cells.text(row, self.name_column) for row in screened.plain]
         has_repeats = len(set(names)) < len(names) or self.header.all("document", "movement")
         self.is_journal = bool(series.is_across or has_repeats) and not self.block.is_ours
+        is_read_off = formula.running == "reading" or (formula.minus and formula.plus[0].field in _OF_A_METER)
+        self.multiplier = stated_multiplier(self.block) if is_read_off and not formula.times else None
         self.names_above: dict[int, str] = {}
         name = ""
         for row in self.block.rows:
@@ -109,6 +113,8 @@ class EntryReader:
         )
         if not is_total:
             entry.more = particulars(self.cells, row, is_journal=self.is_journal)
+        if self.multiplier:
+            entry.times(self.multiplier, f"× {digits(self.multiplier)}")
         when = self.cells.when(row)
         entry.is_dated = when is not None and self.is_journal
         self.scope.date(entry, when)
@@ -142,7 +148,10 @@ class EntryReader:
                 row.skip(say("Left out by you"))
                 continue
             row.unit = rate.unit or (rows[-1].unit if rows else "")  # A total often goes without.
-            row.basis = self.scope.basis_of(row, rate._replace(basis=rate.basis or own.basis))
-            if row.is_total or over_the_period(row, rate.every or row.column.every):
+            every = rate.every or row.column.every
+            if not (every or row.is_dated or self.block.is_ours):
+                every = every_of(row) or self.scope.every
+            row.basis = self.scope.basis_of(row, Rate(rate.unit, rate.basis or own.basis, every))
+            if row.is_total or over_the_period(row, every):
                 rows.append(row)
         return rows

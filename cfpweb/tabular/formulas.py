@@ -149,6 +149,9 @@ class Formula:
             if column.when and column.when.length == 1:
                 months[column.when.year, column.when.month] += figure.terms[-1]
         figure.value = sum(figure.terms, Decimal(0))
+        if figure.value < 0 and self.minus and self.minus[0].field in ("previous", "reading"):
+            cause = say("This figure is below the one before it (%(value)s).", value=digits(-figure.terms[-1]))
+            raise CellError(self.plus[0], cause)
         if len(filled) > 1:
             figure.working = signed_sum([digits(term) for term in figure.terms])
         if all(column.when and column.when.length == 1 for column in self.plus) and not self.minus:

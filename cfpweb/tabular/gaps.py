@@ -7,8 +7,10 @@ from cfpweb.tabular.asking import SKIP, Choice, Question, as_written, leave_out
 from cfpweb.tabular.basis import Rate, read_rate, typed_count
 from cfpweb.tabular.cells import Cells
 from cfpweb.tabular.formulas import Formula
+from cfpweb.tabular.kinds import ELECTRICITY, FUEL, HEAT, WATER, names_a_kind
 from cfpweb.tabular.rows import Row, digits
 from cfpweb.tabular.series import Series
+from cfpweb.tabular.words import folded
 
 BY_ROW = "rows"
 
@@ -21,16 +23,21 @@ def _typed_unit(typed: str) -> Rate:
     return rate or Rate(typed)
 
 
-def _usual_units(series: Series, formula: Formula) -> tuple[str, ...]:
+def _usual_units(formula: Formula, row: Row) -> tuple[str, ...]:
+    kind = names_a_kind(row.words) or names_a_kind(folded(row.block.title))
     if formula.each:
         return ("g", "kg")
-    return ("kWh", "万kWh", "m3", "t", "kg") if series.is_across else ("个", "kg", "g", "t")
+    if kind == ELECTRICITY and (row.is_from_title or formula.minus or len(row.name) < 3):
+        return ("kWh", "万kWh", "MWh")
+    if kind in (HEAT, FUEL, WATER) or formula.minus:
+        return ("m3", "t", "kg", "L", "GJ", "kWh")
+    return ("个", "kg", "g", "t")
 
 
 def ask_units(series: Series, formula: Formula, bare: list[Row]) -> dict[Row, Rate | None]:
     """One question for them all, unless the answer is that they differ."""
     interview, example = bare[0].cells.interview, f"{bare[0].name} {digits(bare[0].value)}"
-    choices = [Choice(unit, as_written(f"{example} {unit}")) for unit in _usual_units(series, formula)]
+    choices = [Choice(unit, as_written(f"{example} {unit}")) for unit in _usual_units(formula, bare[0])]
     if len({row.name for row in bare}) > 1:
         choices.append(Choice(BY_ROW, say("It differs from row to row")))
     text = say("No unit is given for “%(row)s”. Which is it?", row=example)

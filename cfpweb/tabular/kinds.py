@@ -76,9 +76,10 @@ def names_a_kind(words: str) -> str:
 def kind_by_name(name: str, dimension: str) -> str:
     words = folded(name)[:200]
     bare = without_brackets(words)
+    is_a_place = re.search("(车间|工段|工序|部门?|产线|仓库)$", bare)  # 包装车间 is no packaging.
     for text in (bare, *BRACKETS.findall(words)):
         for key, (kind, dimensions) in _NAMED.items():
-            if text != bare and kind not in (*UTILITIES, FUEL, OUTPUT):
+            if (is_a_place or text != bare) and kind not in (*UTILITIES, FUEL, OUTPUT):
                 continue
             if (not dimensions or dimension in dimensions) and patterns("kinds")[key].search(text):
                 return kind
@@ -86,10 +87,9 @@ def kind_by_name(name: str, dimension: str) -> str:
 
 
 @cache
-def _library_kinds() -> dict[str, str]:
-    flows = {"fuel": FUEL, "packaging": "material:packaging"}
-    found = ((e, flows[e.factor.category]) for e in library.entries().values() if e.factor.category in flows)
-    return {folded(name): flow for e, flow in found for name in (*e.aliases, e.factor.name_en.partition(",")[0])}
+def _library_fuels() -> set[str]:
+    fuels = (entry for entry in library.entries().values() if entry.factor.category == "fuel")
+    return {folded(name) for entry in fuels for name in (*entry.aliases, entry.factor.name_en.partition(",")[0])}
 
 
 @lru_cache(maxsize=1024)
@@ -191,4 +191,4 @@ def kind_of(row: Row) -> str:
         return f"material:{context}"
     if context == "energy" and row.dimension in ("mass", "volume"):
         return "material:auxiliary" if re.search("空气|[氮氧氩氦]|air|nitrogen|oxygen|argon", row.words) else FUEL
-    return _library_kinds().get(row.words, RAW)
+    return FUEL if row.words in _library_fuels() else RAW

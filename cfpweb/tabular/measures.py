@@ -3,13 +3,14 @@
 import re
 
 from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.numbers import narrowed
 from cfpweb.engine.text import Text, say
 from cfpweb.engine.units import dimension, is_unit, parse_unit, ratio
 from cfpweb.tabular.basis import Rate, read_rate
 from cfpweb.tabular.cells import MONEY, PERCENT, Cells
-from cfpweb.tabular.columns import Column, is_money
+from cfpweb.tabular.columns import Column, is_counted, is_money
 from cfpweb.tabular.values import unit_after_name
-from cfpweb.tabular.words import folded
+from cfpweb.tabular.words import BRACKETS, folded
 
 _WEIGHTS = ("mass", "each", "gross", "tare")
 _COUNTS = ("consumption", "quantity", "pieces", "issue", "purchase", "norm")
@@ -68,6 +69,11 @@ def _heading_unit(cells: Cells, column: Column) -> Rate | None:
     rates = [rate for each in written if not is_money(each) and (rate := read_rate(each))]
     if len(rates) == 1:
         return rates[0]
+    if not written and len(cells.header.all(*_COUNTS, "total", "mass")) == 1:  # 用电量(kWh), as the table's title.
+        bracketed = [
+            read_rate(text) for title in cells.block.captions[-1:] for text in BRACKETS.findall(narrowed(title))
+        ]
+        return next((rate for rate in bracketed if rate and not is_counted(rate.unit)), None)
     if written and all(map(is_money, written)) and not re.search("量|数|qty|quantity", column.words):
         return Rate(MONEY)
     return None

@@ -23,20 +23,23 @@ def _movement(row: Row) -> str:
     money = header.first("money")
     if row.is_dated and money and not header.all("movement") and (row.cells.peek(row.index, money) or 0) < 0:
         return "reversal"
-    texts = [folded(row.cells.text(row.index, column)) for column in row.block.header.all("movement")]
-    notes = [folded(row.cells.text(row.index, column)) for column in row.block.header.all("note")]
-    for text in [*texts, *notes]:
-        if text in notes and len(text) > 12:
-            continue
-        if re.search("期初|年初|上年结|opening", text):
-            return "opening"
-        if says("stock", text):
-            return "closing"
-        found = first_found("movements", text) or ("issue" if _USED.search(text) else "")
-        is_telling = found in _BACK or (found in ("issue", "purchase") and len(text) <= 4)
-        if found and (text in texts or is_telling):
+    for column in header.all("movement"):
+        if found := _in_words(folded(row.cells.text(row.index, column))):
+            return found
+    for column in header.all("note"):  # Only where the remark is no more than that.
+        text = folded(row.cells.text(row.index, column))
+        found = _in_words(text) if not re.search(r"\d|[含未无扣不]|^no", text) else ""
+        if (found in _BACK and len(text) <= 16) or (found and len(text) <= 4):
             return found
     return ""
+
+
+def _in_words(text: str) -> str:
+    if re.search("期初|年初|上年结|opening", text):
+        return "opening"
+    if says("stock", text):
+        return "closing"
+    return first_found("movements", text) or ("issue" if _USED.search(text) else "")
 
 
 def _net(rows: list[Row], moves: dict[Row, str], counted: str) -> list[Row]:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.text import say
 from cfpweb.engine.values import storable
-from cfpweb.tabular import journals, levels, movements, runs, supplies, totals
+from cfpweb.tabular import journals, levels, movements, remarks, runs, supplies, totals
 from cfpweb.tabular.asking import COUNT, SKIP, Interview, Question, Remark, Spot
 from cfpweb.tabular.blocks import Block, blocks_of
 from cfpweb.tabular.cells import Cells
@@ -114,7 +114,11 @@ def _read_block(block: Block, interview: Interview, years: Years) -> list[Row]:
     for series in series_of(cells, screened.plain):
         if formula := Chooser(cells, series, screened.plain, years).choose():
             own = EntryReader(cells, series, formula, screened).read()
-            rows += totals.drop_named_totals(own) if block.is_ours else _without_repeats(own, formula)
+            if block.is_ours:
+                rows += totals.drop_named_totals(own)
+            else:
+                remarks.heed_notes(own, formula)
+                rows += _without_repeats(own, formula)
             is_read = True
     if not is_read and len(interview.open_questions) == asked:
         for index in screened.rows:
@@ -130,8 +134,10 @@ def _settle_block(rows: list[Row]) -> list[Row]:
     rows = journals.sum_by_item(rows)
     if rows and not rows[0].block.is_ours:
         rows = supplies.settle_own_generation(supplies.ask_about_main_meters(totals.drop_intensities(rows)))
+        rows = remarks.ask_about_own_goods(rows)
     for row in rows:
         row.kind = kind_of(row)
+        remarks.as_produced(row)
         if row.kind != "material:packaging":
             row.more |= pack_size(row.more, row.unit)
         _note_corrections(row)

@@ -83,12 +83,7 @@ def _by_content(column: Column, values: list[Cell], *, is_first: bool) -> str:
         return "date"
     if role in ("", *NAMES, "flow", "other") and all(map(_is_movement, values)):
         return "movement"
-    if (
-        role in ("", *NAMES)
-        and len(values) > 1
-        and not _mostly(values, _is_unit)
-        and _mostly(values, _is_an_aspect)
-    ):
+    if role in ("", *NAMES) and len(values) > 1 and not _mostly(values, _is_unit) and _mostly(values, _is_an_aspect):
         return "aspect"
     if role == "unit" and not any(map(_is_unit, values)) and _mostly(values, lambda cell: len(as_text(cell)) > 2):
         return "site" if _mostly(values, lambda cell: says("part", folded(as_text(cell)))) else role

@@ -202,7 +202,7 @@ def agree(stated: Decimal, terms: Sequence[Decimal]) -> bool:
     gap, size = abs(stated - total), max(abs(stated), abs(total))
     if gap <= size / 10**9:
         return True
-    rounding = _half_a_digit(stated) + sum(_half_a_digit(term) for term in terms if term % 1)
+    rounding = _half_a_digit(stated) + sum(_half_a_digit(term) for term in terms if term != term.to_integral_value())
     return gap <= min(rounding, size / 1000)
 
 

@@ -3,8 +3,10 @@
 from cfpweb.engine.text import say
 from cfpweb.tabular.basis import TOTALS, Basis, Rate, names_a_period, output_in, per_product_in
 from cfpweb.tabular.blocks import Block
+from cfpweb.tabular.candidates import is_per_product
 from cfpweb.tabular.formulas import Formula
 from cfpweb.tabular.periods import When
+from cfpweb.tabular.remarks import every_in
 from cfpweb.tabular.rows import Row
 from cfpweb.tabular.series import Series
 
@@ -23,6 +25,7 @@ class Scope:
         self.titles, self.when = _titles(block), block.when
         self.totals = next(filter(None, map(output_in, self.titles)), TOTALS)
         self.basis = self._of_the_column() or self._of_the_table()
+        self.every = "" if self.column.span or self.column.when else every_in(block.captions)
         self.spans_periods = len({column.when.year for column in formula.plus if column.when}) > 1
 
     def _of_the_column(self) -> Basis | None:
@@ -36,7 +39,7 @@ class Scope:
         return next((found for found in map(per_product_in, self.titles) if found and found.unit), own)
 
     def _of_the_table(self) -> Basis | None:
-        is_beside_a_rate = any(column.basis and not column.basis.totals for column in self.series.columns)
+        is_beside_a_rate = any(is_per_product(column) for column in self.series.columns if column.field != "divisor")
         for title in self.titles:
             if (found := per_product_in(title)) and not is_beside_a_rate:
                 is_divided_twice = self.formula.over and found.amount != 1
@@ -48,7 +51,7 @@ class Scope:
     def basis_of(self, row: Row, rate: Rate) -> Basis | None:
         if rate.basis and not rate.basis.totals:
             return rate.basis
-        if rate.basis or rate.every or row.column.every or (row.is_dated and not self.basis):
+        if rate.basis or rate.every or (row.is_dated and not self.basis):
             return self.totals
         return self.basis
 
@@ -56,9 +59,9 @@ class Scope:
         when = own or (self.column.when if len(self.formula.plus) == 1 else None)
         if when:
             return when._replace(year=when.year or year)
-        is_per_product = self.basis and not self.basis.totals
+        is_a_rate = self.basis and not self.basis.totals
         has_its_own = self.column.span == "year" or self.column.when
-        if self.when and not self.when.is_year and not has_its_own and not is_per_product:
+        if self.when and not self.when.is_year and not has_its_own and not is_a_rate:
             return self.when
         return When(year, length=12) if year and not self.spans_periods else None
 

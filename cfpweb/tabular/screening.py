@@ -75,6 +75,9 @@ def _no_consumption(cells: Cells, row: int) -> Text | None:
     remarks = [folded(cells.text(row, column)) for column in cells.header.all("note", "movement")]
     if any(says("void", text) for text in [*remarks, *BRACKETS.findall(words)] if len(text) < 20):
         return say("Marked as void")
+    marks = (folded(cells.text(row, column)) for column in cells.header.all("", "note", "flow", "carrier", "serial"))
+    if any(says("alternative", text) for text in (*marks, *BRACKETS.findall(words))):
+        return say("An alternative to another row")
     return None
 
 

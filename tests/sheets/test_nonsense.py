@@ -15,12 +15,14 @@ from tests.sheets.steps import preview
 from tests.visitor import tree
 
 TITLES = (
-    "名称 名称 单位 单位 数量 用量(kg) 单重(g) 总重 件数 底数 期初 购入 耗用 退料 期末 上期读数 本期读数 读数 倍率 单价 金额 "
+    "名称 名称 单位 单位 数量 用量(kg) 单重(g) 总重 件数 底数 期初 购入 耗用 退料 期末 上期读数 本期读数 读数 "
+    "倍率 单价 金额 "
     "日期 月份 年份 1月 2月 Q1 2024年 2025年 合计 本月 本年累计 计划 一车间 二车间 配比(%) 损耗率 层级 序号 父项名称 "
     "产品名称 产量(t) 电(kWh) 水(t) 上网电量 发电量 单号 业务类型 规格 备注 运输距离 运输方式 单耗(kg/台) 甲"
 )
 WORDS = (
-    "钢 钢 电力 水 合计 其中：生产 总表 一车间 废料 产量 转供电 光伏发电量 上网电量 退料 领料 入库 期初 余量 计划 实际 若干 "
+    "钢 钢 电力 水 合计 其中：生产 总表 一车间 废料 产量 转供电 光伏发电量 上网电量 退料 领料 入库 期初 余量 "
+    "计划 实际 若干 "
     "kg t kWh 个 % 元 t/d kg/万片 1月 2月 一季度 2025-03-01 2025-02-30 2024-01 1.1 85% 0 -1 1e300 1e-300 3个 2t"
 )
 
@@ -31,12 +33,16 @@ def nonsense(seed):
     if chance.random() < 0.7:
         titles = ["名称", "单位", *titles]
     usual = {
-        "名称": WORDS.split()[:13], "单位": ["kg", "t", "kWh", "个"], "日期": ["2025-01-02", "2025-03-01", "2024-01-01"],
+        "名称": WORDS.split()[:13], "单位": ["kg", "t", "kWh", "个"],
+        "日期": ["2025-01-02", "2025-03-01", "2024-01-01"],
         "月份": ["1月", "2月", "3月"], "业务类型": ["领料", "退料", "入库"], "父项名称": ["钢", "水"],
     }  # fmt: skip
     rows = [titles]
     for _row in range(chance.randint(1, 7)):
-        pools = [usual.get(title, [0, 1, 1, 2, 3, 5, 40]) if chance.random() < 0.93 else [*WORDS.split(), ""] for title in titles]
+        pools = [
+            usual.get(title, [0, 1, 1, 2, 3, 5, 40]) if chance.random() < 0.93 else [*WORDS.split(), ""]
+            for title in titles
+        ]
         rows.append([chance.choice(pool) for pool in pools])
     csv.writer(text := io.StringIO()).writerows(rows * chance.choice([1, 1, 1, 2]))
     return text.getvalue().encode()

@@ -166,7 +166,8 @@ def test_a_line_leads_back_to_its_cells_and_keeps_its_months(kettle, consultant)
     opened = openpyxl.load_workbook(io.BytesIO(consultant.client.get(f"/studies/{kettle.pk}/workbook/").content))
     opened.save(raw := io.BytesIO())
     assert "nothing new" in text(preview(consultant, kettle, raw.getvalue()))
-    imported(consultant, kettle, "名称,年用量,单位\n外购电力,150,万kWh", "3", name="改.csv")
+    page = preview(consultant, kettle, "名称,年用量,单位\n外购电力,150,万kWh", "3", name="改.csv")
+    saved(consultant, press(consultant, page, "Replace it"))
     power.refresh_from_db()
     assert (power.source["file"], power.source["cells"], power.months) == ("改.csv", "B2", {})
 
@@ -177,3 +178,52 @@ def test_a_missing_month_and_one_outside_the_period_are_pointed_out(kettle, cons
     page = preview(consultant, kettle, f"月份,电(kWh)\n{bills}\n2026-01,100")
     assert "outside the study's period" in problems(page)[0]
     assert "1,200 kWh of electricity" in text(press(consultant, page, "Count them all"))
+
+
+def test_a_second_file_of_other_months_can_join_the_first(kettle, consultant):
+    imported(consultant, kettle, "月份,电(kWh)\n2025-01,10\n2025-02,20", name="first.csv")
+    page = preview(consultant, kettle, "月份,电(kWh)\n2025-02,21\n2025-03,30", name="second.csv")
+    saved(consultant, press(consultant, page, "Keep those months"))
+    power = kettle.lines.get()
+    assert (power.amount, power.months) == (61, {"2025-01": 10, "2025-02": 21, "2025-03": 30})
+    assert "first.csv" in power.source["working"]
+
+
+def test_a_second_workshops_file_can_add_to_the_first_and_is_then_updated_alone(kettle, consultant):
+    imported(consultant, kettle, "名称,年用量(kWh)\n电,5000", name="一车间.csv")
+    page = preview(consultant, kettle, "名称,年用量(kWh)\n电,3000", name="二车间.csv")
+    saved(consultant, press(consultant, page, "Count both"))
+    imported(consultant, kettle, "名称,年用量(kWh)\n电,3100", name="二车间.csv")
+    assert [row[2] for row in rows(kettle)] == [5000, 3100]
+
+
+def test_the_same_power_under_another_name_is_asked_about(kettle, consultant):
+    imported(consultant, kettle, "名称,年用量(万kWh)\n电,126.6")
+    assert "may be the same" in problems(preview(consultant, kettle, "名称,年用量(kWh)\n电力,1266000"))[0]
+    assert "Both will count" in text(preview(consultant, kettle, "名称,年用量(kWh)\n光伏,6000"))
+
+
+@pytest.mark.parametrize(
+    ("answer", "outputs"), [("file's rows", [100, 100]), ("are there", [50, 50]), ("own", [100, 50])]
+)
+def test_another_output_does_not_rescale_the_rows_unasked(answer, outputs, kettle, consultant):
+    imported(consultant, kettle, "名称,年度数量,单位\n电,900,kWh\n产量,100,台", "3")
+    page = preview(consultant, kettle, "名称,年度数量,单位\n柴油,2,t\n产量,50,台", "3")
+    saved(consultant, press(consultant, page, answer))
+    assert [each.process.output["amount"] for each in kettle.lines.order_by("pk")] == outputs
+
+
+def test_an_output_in_another_dimension_asks_for_the_ratio(kettle, consultant):
+    page = preview(consultant, kettle, "名称,年度数量,单位\n电,900,kWh\n产量,2,t", "3")
+    saved(consultant, consultant.submit(page, {"0-0.per.t": "0.001"}))
+    assert kettle.lines.get().process.output["conversion"] == {"amount": 1000, "unit": "台"}
+
+
+def test_a_bags_weight_is_its_conversion_until_the_unit_changes(kettle, consultant):
+    page = preview(consultant, kettle, "名称,规格,年用量,单位\n面粉,25kg/袋,40,袋\n盐,,,kg")
+    assert "1 t of materials" in text(page)
+    assert "left out: 盐 (A3)" in " ".join(text(page).split())
+    saved(consultant, page)
+    assert kettle.lines.get().conversion == {"amount": 25, "unit": "kg"}
+    imported(consultant, kettle, "名称,年用量,单位\n面粉,8,t")
+    assert kettle.lines.get().conversion is None
