@@ -1,12 +1,13 @@
 """Reads each of a block's rows by the chosen formula."""
 
 import re
+from collections.abc import Collection
 from decimal import Decimal
 
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.text import say
 from cfpweb.engine.units import is_unit, parse_unit
-from cfpweb.tabular.asking import SKIP
+from cfpweb.tabular.asking import COUNT, SKIP
 from cfpweb.tabular.aspects import aspect_of
 from cfpweb.tabular.basis import Rate, read_rate
 from cfpweb.tabular.blocks import is_dots
@@ -132,13 +133,17 @@ class EntryReader:
             )
         return dict.fromkeys(bare)
 
-    def read(self) -> list[Row]:
+    def read(self, assemblies: Collection[int]) -> list[Row]:
+        """An assembly is only counted, so it needs no unit."""
         if self.series.is_across and not self.series.name:
             self.series.name = ask_name(self.cells, self.series, self.formula)
             if not self.series.name:
                 return []
         rates = dict(filter(None, map(self.entry, self.screened.rows)))
+        if self.series.is_across or any(row.is_dated for row in rates):
+            assemblies = ()
         bare = [row for row in rates if not row.unit and row.name and not row.is_total]
+        bare = [row for row in bare if row.index not in assemblies or self.cells.answer_for(row.index) == COUNT]
         given = self.missing_units(bare) if bare else {}
         rows: list[Row] = []
         for row, own in rates.items():
@@ -147,7 +152,9 @@ class EntryReader:
             if rate.unit == SKIP:
                 row.skip(say("Left out by you"))
                 continue
-            row.unit = rate.unit or (rows[-1].unit if rows else "")  # A total often goes without.
+            row.unit = rate.unit
+            if not row.unit and rows and row.index not in assemblies:  # A total often goes without.
+                row.unit = rows[-1].unit
             every = rate.every or row.column.every
             if not (every or row.is_dated or self.block.is_ours):
                 every = every_of(row) or self.scope.every

@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from itertools import combinations
 
 from cfpweb.engine.text import say
 from cfpweb.tabular import kinds
@@ -12,6 +11,9 @@ from cfpweb.tabular.rows import Row, agree, summed, total_in
 from cfpweb.tabular.totals import without
 from cfpweb.tabular.words import folded
 
+MOST_BLOCKS = 100  # That are each compared with all the others.
+Substance = tuple[str, str]
+Groups = dict[Substance, list[Row]]
 _SUMMARY = re.compile("汇总|总表|合计|总计|全厂|年报|summary|overview|total")
 _DETAIL = re.compile("明细|流水|分月|逐月|分车间|detail|journal")
 _VERSION = re.compile(r"计划|预算|旧|备份|副本|草稿|作废|\(\d\)$|v\d|plan|budget|old|copy|draft|backup")
@@ -30,7 +32,7 @@ def _is_summary(block: Block) -> bool:
     return bool(_SUMMARY.search(_title(block))) and not _DETAIL.search(folded(block.grid.name))
 
 
-def _substance(row: Row) -> tuple[str, str]:
+def _substance(row: Row) -> Substance:
     """Electricity is the same under any name."""
     return row.kind if row.kind in (*kinds.UTILITIES, kinds.OUTPUT) else row.words, row.dimension
 
@@ -46,7 +48,8 @@ def _is_continued(rows: list[Row]) -> bool:
     """Each of another month, or a journal whose header is repeated on each page."""
     if len({row.block for row in rows}) < len(rows):
         return False
-    if all(map(_months, rows)) and all(_months(one).isdisjoint(_months(other)) for one, other in combinations(rows, 2)):
+    months = [_months(row) for row in rows]
+    if all(months) and len(set().union(*months)) == sum(map(len, months)):
         return True
     titles = {tuple(column.title for column in row.block.header.columns) for row in rows}
     is_one_list = len(titles) == 1 and len({row.block.sheet for row in rows}) == 1
@@ -81,11 +84,7 @@ def _may_repeat(own: list[Row], others: list[Row]) -> bool:
         return True
     if _SOURCES.get(own[0].column.field) != _SOURCES.get(others[0].column.field):
         return True
-    if (
-        bool(own[0].basis and own[0].basis.totals) != bool(others[0].basis and others[0].basis.totals)
-        and own[0].basis
-        and others[0].basis
-    ):
+    if own[0].basis and others[0].basis and own[0].basis.totals != others[0].basis.totals:
         return True
     return any(
         _VERSION.search(folded(each.grid.name)) or re.search("计划|预算|采购|入库", _title(each))
@@ -115,46 +114,67 @@ def _ask(rows: list[Row], own: list[Row], others: list[Row]) -> list[Row]:
     return without(rows, others if answer == "this" else own, say("Counted from another table"))
 
 
+def _flat(groups: Groups, keys: list[Substance]) -> list[Row]:
+    return [row for key in keys for row in groups[key]]
+
+
+def _is_a_copy(here: Groups, there: Groups, equal: list[Substance]) -> bool:
+    """Every amount of the table is elsewhere too. Of a single one, that may be chance."""
+    if len(equal) < len(here) or not equal:
+        return False
+    return len(equal) > 1 or len(there) == 1 or _has_detail(here[equal[0]])
+
+
+def _summarises(own: list[Row], others: list[Row]) -> bool:
+    is_summary = _is_summary(own[0].block) or (_has_detail(others) and not _has_detail(own))
+    has_its_names = {row.words for row in own} == {row.words for row in others} or len(own) == len(others) == 1
+    return is_summary and has_its_names
+
+
+def _by_class(here: Groups, there: Groups) -> tuple[list[Row], list[Row]]:
+    """A summary may sum the detail by class, under names of its own."""
+    own, others = list[Row](), list[Row]()
+    for dimension in sorted({dimension for _name, dimension in here}):
+        classes = _flat(here, [key for key in here if key[1] == dimension and key not in there])
+        details = _flat(there, [key for key in there if key[1] == dimension and key not in here])
+        if classes and details and _is_same_amount(classes, details):
+            own += classes
+            others += details
+    return own, others
+
+
 def _settle_block(rows: list[Row], block: Block) -> list[Row]:
-    mine: dict[tuple[str, str], list[Row]] = defaultdict(list)
-    theirs: dict[tuple[str, str], list[Row]] = defaultdict(list)
+    here: Groups = defaultdict(list)
+    there: Groups = defaultdict(list)
     for row in rows:
         if not row.block.is_ours and row.block.labels.get("process") == block.labels.get("process"):
-            (mine if row.block is block else theirs)[_substance(row)].append(row)
-    shared = [key for key in mine if key in theirs]
-    equal = [key for key in shared if _is_same_amount(mine[key], theirs[key])]
-    doubtful = [key for key in shared if _may_repeat(mine[key], theirs[key])]
-    if len(equal) == len(mine) and (
-        len(equal) > 1 or len(theirs) == 1 or _has_detail(mine[equal[0]]) if equal else False
-    ):
-        doubtful = equal  # A copy of the whole table.
-    for key in [key for key in equal if key in doubtful]:
-        same_names = {row.words for row in mine[key]} == {row.words for row in theirs[key]}
-        is_summary = _is_summary(block) or (_has_detail(theirs[key]) and not _has_detail(mine[key]))
-        if is_summary and (same_names or len(mine[key]) == 1 == len(theirs[key])):
-            rows = without(rows, mine[key], say("A summary; its detail is counted"))
-            doubtful.remove(key)
-    own, others = [row for key in doubtful for row in mine[key]], [row for key in doubtful for row in theirs[key]]
-    if _is_summary(block) and not own:  # It may sum the detail by class, under names of its own.
-        for dimension in {key[1] for key in mine if key not in shared}:
-            here = [row for key, each in mine.items() if key[1] == dimension and key not in shared for row in each]
-            there = [row for key, each in theirs.items() if key[1] == dimension and key not in shared for row in each]
-            if there and _is_same_amount(here, there):
-                own, others = own + here, others + there
+            groups = here if row.block is block else there
+            groups[_substance(row)].append(row)
+    shared = [key for key in here if key in there]
+    equal = [key for key in shared if _is_same_amount(here[key], there[key])]
+    doubtful = (
+        equal if _is_a_copy(here, there, equal) else [key for key in shared if _may_repeat(here[key], there[key])]
+    )
+    summarised = [key for key in doubtful if key in equal and _summarises(here[key], there[key])]
+    rows = without(rows, _flat(here, summarised), say("A summary; its detail is counted"))
+    doubtful = [key for key in doubtful if key not in summarised]
+    own, others = _flat(here, doubtful), _flat(there, doubtful)
+    if not own and _is_summary(block):
+        own, others = _by_class(here, there)
     return _ask(rows, own, others) if own else rows
 
 
 def count_once(rows: list[Row]) -> list[Row]:
-    blocks = list(dict.fromkeys(row.block for row in rows if not row.block.is_ours))
-    if len(blocks) < 2:
+    if len({row.block for row in rows if not row.block.is_ours}) < 2:
         return rows
-    rows = join_periods(rows)
+    rows, answers = join_periods(rows), rows[0].cells.interview.answers
     of_block = defaultdict(list)
     for row in rows:
-        of_block[row.block].append(row)
-    answered_both = False
-    for block in sorted(of_block, key=lambda block: (not _is_summary(block), _has_detail(of_block[block]))):
-        if not answered_both:
-            rows = _settle_block(rows, block)
-            answered_both = rows[0].cells.interview.answers.get(f"{block.key}.overlap") == COUNT if rows else True
+        if not row.block.is_ours:
+            of_block[row.block].append(row)
+    summaries_first = sorted(of_block, key=lambda block: (not _is_summary(block), _has_detail(of_block[block])))
+    for block in summaries_first[:MOST_BLOCKS]:
+        rows = _settle_block(rows, block)
+        if answers.get(f"{block.key}.overlap") == COUNT:  # The other tables would only ask the same again.
+            break
     return join_periods(rows)

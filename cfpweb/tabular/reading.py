@@ -26,6 +26,7 @@ from cfpweb.tabular.roles import settle_roles
 from cfpweb.tabular.rows import Row
 from cfpweb.tabular.screening import screen
 from cfpweb.tabular.series import series_of
+from cfpweb.tabular.structure import Structure, structure_of
 from cfpweb.tabular.years import Years
 
 YES, NO = "yes", "no"
@@ -82,7 +83,7 @@ def _pointed(answers: Mapping[str, str], sheet: int) -> dict[int, bool]:
     return {int(match[2]): answer == YES for match, answer in found if match and int(match[1]) == sheet}
 
 
-def _without_repeats(rows: list[Row], formula: Formula) -> list[Row]:
+def _without_repeats(rows: list[Row], formula: Formula, structure: Structure) -> list[Row]:
     """Of one series: all that would count something twice, or that is no use at all, is taken out."""
     if formula.running:
         return runs.differences(rows, formula)
@@ -91,7 +92,7 @@ def _without_repeats(rows: list[Row], formula: Formula) -> list[Row]:
     if rows and rows[0].is_from_title:
         rows = movements.net_movements(runs.ask_about_labels(rows))
         return totals.drop_named_totals(runs.check_against_total(rows))
-    rows = levels.keep_leaves(levels.one_product(rows), formula)
+    rows = levels.keep_leaves(levels.one_product(rows), formula, structure)
     rows = totals.drop_unnamed_totals(totals.drop_named_totals(rows))
     return weigh_out(journals.ask_about_repeats(movements.net_movements(rows)))
 
@@ -109,16 +110,19 @@ def _read_block(block: Block, interview: Interview, years: Years) -> list[Row]:
         return []
     prove_roles(cells, screened.plain)
     block.header.settle()
+    structure = structure_of(cells)
     rows, is_read = [], False
     asked = len(interview.open_questions)
     for series in series_of(cells, screened.plain):
         if formula := Chooser(cells, series, screened.plain, years).choose():
-            own = EntryReader(cells, series, formula, screened).read()
+            own = EntryReader(cells, series, formula, screened).read(
+                structure.parts.keys() if structure.is_declared else ()
+            )
             if block.is_ours:
                 rows += totals.drop_named_totals(own)
             else:
                 remarks.heed_notes(own, formula)
-                rows += _without_repeats(own, formula)
+                rows += _without_repeats(own, formula, structure)
             is_read = True
     if not is_read and len(interview.open_questions) == asked:
         for index in screened.rows:

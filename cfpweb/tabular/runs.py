@@ -1,6 +1,7 @@
 """A column of months or of workshops: successive readings, longer periods among them, and their total."""
 
 from decimal import Decimal
+from itertools import pairwise
 
 from cfpweb.engine.numbers import plain
 from cfpweb.engine.text import say
@@ -11,43 +12,47 @@ from cfpweb.tabular.rows import Row, by_item, digits, total_in
 from cfpweb.tabular.totals import adds_up, is_forced, without
 from cfpweb.tabular.words import folded, says
 
+FIRST_DAYS = 5  # A meter that is read so early in a month shows last month's use.
+MOST_LABELS = 12
+
+
+def _month_read(when: When | None) -> When | None:
+    if when is None or not 0 < when.day <= FIRST_DAYS:
+        return when
+    year, month = divmod(when.ordinal - 2, 12)
+    return When(max(year, 0), month + 1)
+
+
+def _rise(row: Row, before: Row, formula: Formula) -> None:
+    """Makes the row's amount what it adds to the one before."""
+    column = formula.plus[0]
+    earlier, later = (each.cells.peek(each.index, column) or Decimal(0) for each in (before, row))
+    if later < earlier:
+        row.refuse(say("This figure is below the one before it (%(value)s).", value=digits(earlier)))
+    multiplier = row.value / later if later else Decimal(1)
+    row.value, row.working = (later - earlier) * multiplier, f"({digits(later)} − {digits(earlier)})"
+    if multiplier != 1:
+        row.working += f" × {digits(multiplier)}"
+    row.places.append((row.block.grid.name, before.index, column.index))
+    row.when, row.months, row.is_dated = _month_read(row.when), {}, True
+    last = _month_read(before.cells.when(before.index))
+    if row.when and row.when.month and (not last or not last.month or (row.when.month - last.month) % 12 <= 1):
+        row.months = {(row.when.year, row.when.month): row.value}
+
 
 def differences(rows: list[Row], formula: Formula) -> list[Row]:
     """From a meter's successive readings, or from figures that run up through the year."""
-    kept = []
+    kept, is_cumulative = [], formula.running == "cumulative"
     for own in by_item([row for row in rows if not row.is_total]):
-        if all(row.when for row in own):
+        if all(row.when for row in own) and all(row.when.year for row in own if row.when):
             own.sort(key=lambda row: row.when[:3] if row.when else ())
-        states = [
-            (row.value, row.cells.peek(row.index, formula.plus[0]) or Decimal(0), list(row.places)) for row in own
-        ]
-        if formula.running == "cumulative":
+        if is_cumulative:
             kept.append(own[0])
         elif len(own) == 1:
             own[0].refuse(say("One reading alone gives no amount."))
-        for n, row in enumerate(own[1:]):
-            (_before, earlier, places), (after, later, _places) = states[n], states[n + 1]
-            if formula.running == "cumulative" and row.when and row.when.month == 1:
-                kept.append(row)
-                continue
-            if later < earlier:
-                row.refuse(say("This figure is below the one before it (%(value)s).", value=digits(earlier)))
-            multiplier = after / later if later else Decimal(1)
-            row.value, row.places = (later - earlier) * multiplier, [*places, *row.places]
-            row.working = f"({digits(later)} − {digits(earlier)})" + (
-                f" × {digits(multiplier)}" if multiplier != 1 else ""
-            )
-            if row.when and 0 < row.when.day <= 5:  # Read on the first, so it is last month's.
-                year, month = divmod(row.when.ordinal - 2, 12)
-                row.when = When(max(year, 0), month + 1)
-            previous = own[n].when
-            is_a_month = (
-                row.when
-                and row.when.month
-                and (not previous or not previous.month or (row.when.ordinal - previous.ordinal) % 12 <= 1)
-            )
-            row.months = {(row.when.year, row.when.month): row.value} if row.when and is_a_month else {}
-            row.is_dated = True
+        for before, row in pairwise(own):
+            if not (is_cumulative and row.when and row.when.month == 1):  # A year's running total starts afresh.
+                _rise(row, before, formula)
             kept.append(row)
     return without(kept, [row for row in rows if row.is_total], say("A total"))
 
@@ -61,56 +66,42 @@ def _covers(coarse: When, fine: When) -> bool:
 def settle_longer_periods(rows: list[Row]) -> list[Row]:
     """一季度 below its three months is their total. Of 1-3月, 1-6月 and 1-12月, the last has it all."""
     earlier = []
-    for own in by_item(rows):
-        periods = {row.when for row in own if row.when and row.is_dated and not row.is_total}
-        if (
-            len(periods) > 1
-            and len({(when.year, when.month or 1, when.day) for when in periods}) == 1
-            and len(periods) == len(own)
-        ):
+    for own in by_item([row for row in rows if row.is_dated]):
+        periods = {row.when for row in own if row.when and not row.is_total}
+        starts = {(when.year, when.month or 1, when.day) for when in periods}
+        if len(starts) == 1 < len(periods) == len(own):
             longest = max(periods, key=lambda when: when.length)
             earlier += [row for row in own if row.when != longest]
             continue
-        covering = {
-            coarse for coarse in periods if coarse.length > 1 and any(_covers(coarse, fine) for fine in periods)
-        }
+        longer = [when for when in periods if when.length > 1]
+        covering = {coarse for coarse in longer if any(_covers(coarse, fine) for fine in periods)}
         for row in own:
-            row.is_total = row.is_total or (row.when in covering and not is_forced(row))
+            if row.when in covering and not is_forced(row):
+                row.is_total = True
     return without(rows, earlier, say("A part of another figure"))
+
+
+def _should_add_up(total: Row, counted: list[Row], totals: list[Row]) -> bool:
+    """Not so a subtotal, nor a total of rows of which some were left out or refused."""
+    interview, first, last = total.cells.interview, counted[0].index, counted[-1].index
+    if interview.refusals or first < total.index < last or len({row.when.year for row in counted if row.when}) > 1:
+        return False
+    spots = [each.spot for each in interview.skipped if each.spot and each.text != say("No amount")]
+    if any(spot.sheet == total.block.sheet and first <= spot.row <= last for spot in spots):
+        return False
+    if len(totals) > 1 and total.when and not total.when.is_year:
+        return False
+    start = max((each.index for each in totals if each.index < total.index), default=-1)
+    return not adds_up(total, [row for row in counted if start < row.index < total.index])
 
 
 def check_against_total(rows: list[Row]) -> list[Row]:
     """A column of months whose last row says otherwise has a slip in one or the other."""
     counted, totals = [row for row in rows if not row.is_total], [row for row in rows if row.is_total]
-    if not counted or not totals or not all(row.is_from_title for row in rows):
+    if not counted or not totals:
         return rows
-    years = {row.when.year for row in counted if row.when}
     total = max(totals, key=lambda row: row.value)
-    is_of_all = len(totals) == 1 or not total.when or total.when.is_year
-    left_out = any(
-        each.spot
-        and each.spot.sheet == total.block.sheet
-        and counted[0].index <= each.spot.row <= counted[-1].index
-        and each.text != say("No amount")
-        for each in total.cells.interview.skipped
-    )
-    is_subtotal = counted[0].index < total.index < counted[-1].index or adds_up(
-        total,
-        [
-            row
-            for row in counted
-            if row.index < total.index
-            and row.index > max((each.index for each in totals if each.index < total.index), default=-1)
-        ],
-    )
-    if (
-        adds_up(total, counted)
-        or not is_of_all
-        or len(years) > 1
-        or left_out
-        or is_subtotal
-        or total.cells.interview.refusals
-    ):
+    if adds_up(total, counted) or not _should_add_up(total, counted, totals):
         return rows
     figures = {"sum": plain(float(total_in(total.unit, counted)), 10), "total": plain(total.amount, 10)}
     choices = [
@@ -118,69 +109,50 @@ def check_against_total(rows: list[Row]) -> list[Row]:
         Choice("total", say("The total: %(name)s %(total)s %(unit)s", name=total.name, unit=total.unit, **figures)),
     ]
     text = say("The rows add up to %(sum)s, but the total says %(total)s. Which is right?", **figures)
-    if (
-        total.cells.interview.choose(
-            f"{total.block.key}.sum.{total.column.index}", [total.cell("amount")], text, choices
-        )
-        != "total"
-    ):
+    key = f"{total.block.key}.sum.{total.column.index}"
+    if total.cells.interview.choose(key, [total.cell("amount")], text, choices) != "total":
         return rows
     total.is_total = False
     return without(rows, counted, say("A part of another figure"))
 
 
-def _mark_wholes(rows: list[Row]) -> None:
-    """全厂 below the workshops, or any undated row at either end that is the sum of the others."""
+def _label_says(what: str, row: Row) -> bool:
+    return any(says(what, folded(label)) for label in row.cells.labels(row.index))
+
+
+def _mark_the_whole(rows: list[Row]) -> None:
+    """全厂 below the workshops, or any undated row that is the sum of the others."""
     counted = [row for row in rows if not row.is_total]
-    for row in counted:
-        if (row.when and row.when.month) or is_forced(row) or len(counted) < 2:
-            continue
-        is_called_so = any(says("whole", folded(label)) for label in row.cells.labels(row.index))
-        is_at_an_end = len(counted) > 2 and row in (counted[0], counted[-1]) and not (row.when and row.is_dated)
-        if is_called_so or (is_at_an_end and adds_up(row, [each for each in counted if each is not row])):
-            row.is_total = True
-            return
+    undated = [row for row in counted if not (row.when and row.is_dated) and not is_forced(row)]
+    if len(counted) < 2 or not undated:
+        return
+    ends = [undated[0], undated[-1]] if len(counted) > 2 else []
+    called_so = (row for row in undated if _label_says("whole", row))
+    summing = (row for row in ends if adds_up(row, [each for each in counted if each is not row]))
+    if whole := next(called_so, None) or next(summing, None):
+        whole.is_total = True
 
 
 def ask_about_labels(rows: list[Row]) -> list[Row]:
     """Down a column go months, bills or workshops, which add up. Rows of anything else may not."""
-    _mark_wholes(rows)
-    odd = []
-    for row in rows:
-        labels = [folded(label) for label in row.cells.labels(row.index)]
-        is_known = row.when or row.is_total or is_forced(row) or row.block.header.all("site", "document", "movement")
-        name = row.block.header.first("name")
-        if (
-            not is_known
-            and not any(says("part", label) for label in labels)
-            and not (name and name.was == "product" and len(rows) == 1)
-        ):
-            odd.append(row)
-    if not odd or len(rows) == 1:
+    _mark_the_whole(rows)
+    counted = [row for row in rows if not row.is_total]
+    odd = [row for row in counted if not (row.is_dated or is_forced(row) or _label_says("part", row))]
+    if not odd or len(counted) == 1 or odd[0].block.header.all("site", "document", "movement"):
         return rows
-    first, dated = odd[0], [row for row in rows if row.when and not row.is_total]
-    if len(odd) == 1 and dated and adds_up(first, dated):
-        first.is_total = True
-        return rows
+    labels = {row: " ".join(row.cells.labels(row.index)) or row.cell("amount") for row in odd[:MOST_LABELS]}
     choices = [Choice(COUNT, say("Add up all the rows"))]
-    labelled = {row: " ".join(row.cells.labels(row.index)) or row.cell("amount") for row in odd}
-    if dated:
+    if any(row.is_dated for row in counted):
         choices.append(Choice(SKIP, say("Only the rows with dates")))
     else:
         choices += [
-            Choice(str(row.index), say("Only %(what)s", what=f"{label}: {row.described}"))
-            for row, label in list(labelled.items())[:12]
+            Choice(str(row.index), say("Only %(what)s", what=f"{labels[row]}: {row.described}")) for row in labels
         ]
-    text = say(
-        "Can the rows be added up? One is “%(label)s”, with %(row)s.", label=labelled[first], row=first.described
-    )
+    first = odd[0]
+    text = say("Can the rows be added up? One is “%(label)s”, with %(row)s.", label=labels[first], row=first.described)
     answer = first.cells.interview.choose(
-        f"{first.block.key}.labels", [row.cell("amount") for row in odd], text, choices
+        f"{first.block.key}.labels", [row.cell("amount") for row in labels], text, choices
     )
     if answer in ("", COUNT):
         return rows
-    return [
-        row
-        for row in without(rows, [row for row in odd if str(row.index) != answer], say("Left out by you"))
-        if not row.is_total
-    ]
+    return without(counted, [row for row in odd if str(row.index) != answer], say("Left out by you"))

@@ -174,8 +174,11 @@ def _chance(parts: list[Row], tries: int) -> Decimal:
 
 def _verdict(rows: list[Row], whole: Row, parts: list[Row]) -> str:
     """What to keep of a row that equals the sum of its neighbours. Small whole numbers often do so by chance."""
-    if not whole.name or (says("heading", whole.words) and not says("heading", parts[0].words)):
+    if not whole.name:
         return PARTS
+    if says("heading", whole.words) and not says("heading", parts[0].words):
+        is_numbered = re.match(r"\W?[一二三四五六七八九十]", serial(whole) or whole.name)
+        return PARTS if len(parts) > 1 or is_numbered else whole_or_parts(whole, parts)
     if any(whole.name == whole.cells.text(whole.index, column) for column in whole.block.header.all("code")):
         return "" if is_counted(whole.unit) or _is_round(whole) else whole_or_parts(whole, parts)
     if len(parts) < 2:
@@ -203,15 +206,10 @@ def drop_unnamed_totals(rows: list[Row]) -> list[Row]:
     if not rows:
         return rows
     positions = {row: n for n, row in enumerate(rows)}
-    suspects = (
-        rows
-        if len(rows) <= 10 * LONGEST_RUN
-        else [
-            row
-            for row in rows
-            if row in (rows[0], rows[-1]) or not row.name or says("whole", row.words) or says("heading", row.words)
-        ]
-    )
+    suspects = rows
+    if len(rows) > 10 * LONGEST_RUN:  # In so long a list, sums happen by chance.
+        suspects = [row for row in rows if not row.name or says("whole", row.words) or says("heading", row.words)]
+        suspects += [rows[0], rows[-1]]
     for whole in sorted(suspects, key=lambda row: row.value):
         if whole not in positions or whole.is_total or whole.is_dated or is_forced(whole) or whole.value <= 0:
             continue
@@ -224,8 +222,8 @@ def drop_unnamed_totals(rows: list[Row]) -> list[Row]:
 def drop_intensities(rows: list[Row]) -> list[Row]:
     """单位产品电耗 below the year's totals repeats one of them."""
     per_product = [row for row in rows if row.basis and not row.basis.totals]
-    totals = (
-        {kind(row) for row in rows if row not in per_product} if per_product and len(per_product) < len(rows) else set()
-    )
-    repeating = [row for row in per_product if totals and (says("intensity", row.words) or kind(row) in totals - {""})]
+    if not 0 < len(per_product) < len(rows):
+        return rows
+    in_totals = {kind(row) for row in set(rows) - set(per_product)} - {""}
+    repeating = [row for row in per_product if says("intensity", row.words) or kind(row) in in_totals]
     return without(rows, repeating, say("Worked out from other rows"))
