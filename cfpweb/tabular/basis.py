@@ -50,7 +50,7 @@ _POWERS = {r"³|\^3": "千", r"⁴|\^4": "万", r"⁶|\^6": "百万", r"⁸|\^8"
 _THINGS = "台|件|套|只|个|片|袋|包|盒|箱|瓶|罐|桶|碗|杯|支|双|张|颗|块|卷|辆|条|根"
 _MEASURES = "吨|公吨|千克|公斤|克|平方米|立方米|米|升|kg|t|m2|m3|l|pcs|pc|ea"
 _NUMBER = r"\d[\d,]*(?:\.\d+)?"
-_QUANTITY = rf"(?:{_NUMBER})?[百千万]?(?:{_THINGS}|{_MEASURES})(?![a-z])"
+_QUANTITY = rf"(?:{_NUMBER})?[百千万]?(?:{_THINGS}|{_MEASURES})(?!(?<=[a-z])[a-z])"
 _ENGLISH = r"(?:metric ?)?(?:tonnes?|tons?|kg|t|pcs|pieces?|units?|sets?|m2|l|litres?|liters?|pairs?|bottles?|packs?)\b"
 _OF_PRODUCT = "用量|耗|定额|物料|材料|配|bom|清单|数量|件数|投|产品|成品|用[电水气料]"
 _PER = [

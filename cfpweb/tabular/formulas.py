@@ -211,7 +211,10 @@ def _loss(cells: Cells, row: int, column: Column) -> Decimal | None:
 def _weigh(figure: Figure, cells: Cells, row: int, each: Column) -> None:
     """A row that is in kg already, or has no weight, stays as it is."""
     weight = _value(cells, row, each)
-    if not weight or (is_unit(figure.unit) and dimension(figure.unit) == "mass"):
+    if is_unit(figure.unit) and dimension(figure.unit) == "mass":
+        return
+    if not weight:
+        figure.notes.append(say("“%(title)s” is blank, so this stays a count.", title=each.title))
         return
     rate = rate_of(cells, row, each)
     per = (rate.basis if rate else None) or each.basis

@@ -178,6 +178,12 @@ def pointed_header(grid: Grid, row: int, span: range) -> Header:
     return header_at(grid, row, span) or _header(row, [[as_text(grid.spanning(row, n)) for n in span]], span)
 
 
+def _measures(header: Header) -> set[str]:
+    """Two lists measure alike. In one list, 材料 may stand between the count and the weights."""
+    roles = {column.field for column in header.columns if column.is_measure or column.unit}
+    return {"quantity" if role == "consumption" else role for role in roles}
+
+
 def side_by_side(header: Header) -> list[Header]:
     """A second list begins where, after figures, the first one's opening column or a name comes again."""
     lists = [Header(header.row, header.height)]
@@ -187,7 +193,8 @@ def side_by_side(header: Header) -> list[Header]:
         if has_figures and any(each.is_measure or each.unit for each in rest.columns):
             repeats = column.field in (*_KEYS, "serial", "code") and column.title == current.columns[0].title
             opens = column.field in NAMES or (column.field == "serial" and bool(rest.all(*NAMES)))
-            if repeats or (opens and current.all(*NAMES)):
+            is_apart = column.index > current.columns[-1].index + 1
+            if repeats or (opens and current.all(*NAMES) and (is_apart or _measures(rest) & _measures(current))):
                 lists.append(Header(header.row, header.height))
         lists[-1].columns.append(column)
     return lists

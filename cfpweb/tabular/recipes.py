@@ -66,6 +66,8 @@ def weigh_out(rows: list[Row]) -> list[Row]:
     shares = [row for row in rows if row.unit == PERCENT]
     if not shares:
         return rows
+    if shares[0].cells.interview.refusals:  # Their sum means nothing until the bad cells are mended.
+        return [row for row in rows if row.unit != PERCENT]
     whole, batch = _whole(shares), _batch(shares)
     if whole is None or batch is None:
         return [row for row in rows if row.unit != PERCENT]

@@ -22,7 +22,11 @@ def _measured_by(whole: Row, rows: list[Row]) -> list[Row]:
     uses = [row for row in others if says("part", row.words) and kind(row) in ("", own)]
     if not says("whole", whole.words):
         uses = [row for row in uses if kind(row)]
-        is_a_supply = own in kinds.UTILITIES and not says("part", whole.words) and not says("self_used", whole.words)
+        is_a_supply = (
+            kinds.kind_by_name(whole.name, whole.dimension) in kinds.UTILITIES
+            and not says("part", whole.words)
+            and not says("self_used", whole.words)
+        )
         is_likely = len(uses) > 1 or own != kinds.WATER
         return uses if is_a_supply and is_likely and total_in(whole.unit, uses) <= whole.value else []
     if own in kinds.UTILITIES:

@@ -11,6 +11,7 @@ from cfpweb.engine.text import say
 
 _OPENING_BYTES = 2**16
 _SEPARATORS = "\t\n,;<"
+_UNLIKELY = re.compile("[\ue000-\uf8ff\ufffd\u3041-\u30fa]")  # Private use, no character, or kana.
 _DECLARATION = re.compile(r"""<(?:meta|\?xml)\s[^<>]*?(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 
 
@@ -28,6 +29,15 @@ def _wide_encoding(raw: bytes) -> str | None:
     return None
 
 
+def _is_big5(raw: bytes) -> bool:
+    """Read as GB18030, Big5 gives no error, but gives characters of private use."""
+    if any(word.encode("cp950") in raw for word in ("單位", "名稱")):
+        return True
+    start = raw[:_OPENING_BYTES]
+    as_gb, as_big5 = (len(_UNLIKELY.findall(start.decode(each, "replace"))) for each in ("gb18030", "cp950"))
+    return as_gb > as_big5 + 1
+
+
 def _encodings(raw: bytes, declared: str) -> list[str]:
     if wide := _wide_encoding(raw):
         return [wide]
@@ -40,7 +50,7 @@ def _encodings(raw: bytes, declared: str) -> list[str]:
         return [*encodings, "gb18030"]
     if known and not known.name.startswith(("utf-", "x-", "replacement")):
         encodings.append(known.codec_info.name)
-    if any(word.encode("cp950") in raw for word in ("單位", "名稱")):
+    if _is_big5(raw):
         return [*encodings, "cp950"]
     return [*encodings, "gb18030"]
 
