@@ -68,6 +68,8 @@ class Existing:
         """
         if row.block.is_ours or line.amount is None or not line.source:
             return REPLACE
+        if _file_of(line) == self.file.name and not line.months:
+            return REPLACE
         interview, cells = row.cells.interview, [row.cell("amount")]
         replace = Choice(REPLACE, say("Replace it: %(row)s", row=row.described))
         others = [month for month, figure in line.months.items() if figure and month not in months]

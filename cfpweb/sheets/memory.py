@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from hashlib import sha256
 
+from cfpweb.sheets.answers import RECALLED
 from cfpweb.sheets.flows import KIND
 from cfpweb.sheets.models import Layout
 from cfpweb.studies.models import Study
@@ -98,4 +99,4 @@ def recall(study: Study, reading: Reading) -> dict[str, str]:
                 continue
             elif _lasts(block, key, answer):
                 answers[f"{block.key}.{key}"] = answer
-    return answers
+    return answers | {RECALLED: "yes"} if answers else {}

@@ -177,7 +177,7 @@ class Plan:
         others = [Change(part, self.places.before.get(id(part)), changes.picture(part)) for part in parts]
         return others + [Change(step.line, step.before, step.after) for step in self.changed]
 
-    @property
+    @cached_property
     def digest(self) -> str:
         """Of what would be saved."""
         pictures = [(change.before, change.after) for change in self.changes]

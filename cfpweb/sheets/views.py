@@ -19,7 +19,8 @@ from cfpweb.engine.months import period_months
 from cfpweb.engine.text import say
 from cfpweb.language import local
 from cfpweb.reports.formats import FORMATS
-from cfpweb.sheets.answers import RECALLED, with_posted
+from cfpweb.sheets import held
+from cfpweb.sheets.answers import with_posted
 from cfpweb.sheets.files import source_file
 from cfpweb.sheets.layout import sheet_rows
 from cfpweb.sheets.memory import recall
@@ -32,7 +33,7 @@ from cfpweb.sheets.writing import write_workbook
 from cfpweb.studies.access import OutdatedError, get_study, get_unlocked_study
 from cfpweb.studies.models import Study
 from cfpweb.tabular.grid import MAX_MB
-from cfpweb.tabular.reading import Reading, read_table
+from cfpweb.tabular.reading import read_table
 from cfpweb.tabular.writing import write_csv
 from cfpweb.web.http import download, query
 
@@ -84,22 +85,24 @@ def _land(request: Request, made: Import) -> HttpResponse:
     return redirect(made)
 
 
-def _read(request: Request, study: Study, kept: Upload) -> Reading:
+def _plan(request: Request, study: Study, kept: Upload) -> tuple[Plan, dict[str, str]]:
     """With the answers so far, which are kept. Raises InvalidValueError for a file that cannot be opened."""
     data, period = bytes(kept.data), period_months(study.period_start, study.period_end)
-    answers, unaided = kept.answers, None
+    answers, reading = kept.answers, None
     if answers is None:
-        unaided = read_table(data, period=period)
-        answers = recall(study, unaided)
-        if answers:
-            answers[RECALLED] = "yes"
+        reading = read_table(data, period=period)
+        answers = recall(study, reading)
     try:
         answers = with_posted(answers, request.POST)
     except InvalidValueError as error:
         messages.error(request, local(error.text))
     if answers != kept.answers:
         study.uploads.filter(pk=kept.pk).update(answers=answers)
-    return unaided if unaided and not answers else read_table(data, answers, period=period)
+    if "save" in request.POST and (plan := held.take(study, kept, answers, request.POST.get("seen", ""))):
+        return plan, answers
+    if reading is None or answers:
+        reading = read_table(data, answers, period=period)
+    return Plan(study, reading, file=source_file(kept), table=kept.table), answers
 
 
 @collector_paused()
@@ -111,10 +114,9 @@ def preview(request: Request, study_id: int, upload_id: int, *, may_save: bool =
         return _land(request, get_list_or_404(study.imports.filter(upload_number=upload_id, user=request.user))[0])
     context: dict[str, Any] = {"study": study, "upload": kept}
     try:
-        reading = _read(request, study, kept)
+        plan, answers = _plan(request, study, kept)
     except InvalidValueError as error:
         return render(request, "sheets/preview.html", context | {"refusal": local(error.text)})
-    plan = Plan(study, reading, file=source_file(kept), table=kept.table)
     seen = plan.digest
     if "save" in request.POST and plan.is_settled:
         if may_save and plan.changes and request.POST.get("seen") == seen:
@@ -125,7 +127,9 @@ def preview(request: Request, study_id: int, upload_id: int, *, may_save: bool =
         if not study.uploads.filter(pk=upload_id).exists():  # The first click was saved while this one was planned.
             return preview(request, study_id, upload_id, may_save=False)
         messages.error(request, _("The preview has changed. Look at it again, and then import."))
-    return render(request, "sheets/preview.html", context | preview_context(plan) | {"seen": seen})
+    page = render(request, "sheets/preview.html", context | preview_context(plan) | {"seen": seen})
+    held.hold(plan, kept, answers)
+    return page
 
 
 @require_POST

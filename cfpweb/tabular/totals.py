@@ -193,6 +193,7 @@ def _verdict(rows: list[Row], whole: Row, parts: list[Row]) -> str:
     if is_utility and all(says("part", part.words) for part in parts):
         return WHOLE
     is_same_thing = (is_utility and kind(whole) in kinds.UTILITIES) or all(whole.words in part.words for part in parts)
+    is_same_thing = is_same_thing and any(part.words != whole.words for part in parts)  # Not several bills alike.
     has_serial_alone = bool(serial(whole)) and not any(map(serial, parts))
     peers = [row for row in rows if row.dimension == whole.dimension and not row.is_total]
     sums_them_all = len(parts) == len(peers) - 1 and not is_counted(whole.unit) and not all(map(_is_round, parts))

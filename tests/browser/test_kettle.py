@@ -18,7 +18,6 @@ def upload(page, name, counted):
     page.get_by_label("File").set_input_files(KETTLE / name)
     expect(page.locator("#counted")).to_contain_text(counted)
     assert faults(page) == []
-    page.screenshot(path=f"/tmp/shot-{name}.png", full_page=True)  # SHOT
     page.get_by_role("button", name="Import", exact=True).click()
 
 
@@ -64,5 +63,4 @@ def test_the_kettles_own_files_give_its_footprint(window, tmp_path):
         side(page, "Drafts")
         with page.expect_download(timeout=120_000) as download:
             page.locator("[data-format=pdf] [data-language=zh]").get_by_role("button").click()
-        download.value.save_as("/tmp/kettle.pdf")  # SHOT
         assert "碳足迹为2.853kg" in "".join(pdf_pages(download.value.path().read_bytes()))

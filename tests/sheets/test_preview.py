@@ -227,3 +227,22 @@ def test_a_bags_weight_is_its_conversion_until_the_unit_changes(kettle, consulta
     assert kettle.lines.get().conversion == {"amount": 25, "unit": "kg"}
     imported(consultant, kettle, "名称,年用量,单位\n面粉,8,t")
     assert kettle.lines.get().conversion is None
+
+
+def long_list(amount=1):
+    return "名称,年用量(kg)\n" + "\n".join(f"零件 {n},{amount}" for n in range(600))
+
+
+def test_a_large_file_is_not_read_again_to_be_saved(kettle, consultant, monkeypatch):
+    page = preview(consultant, kettle, long_list())
+    monkeypatch.delattr("cfpweb.sheets.views.read_table")
+    saved(consultant, page)
+    assert kettle.lines.count() == 600
+
+
+def test_a_large_files_plan_is_dropped_when_the_study_or_an_answer_changes(kettle, consultant):
+    first, second = preview(consultant, kettle, long_list(1)), preview(consultant, kettle, long_list(2))
+    assert "preview has changed" in text(consultant.submit(first, {"save": "", "kind.零件0": "energy:fuel"}))
+    imported(consultant, kettle, "名称,年用量(kg)\n零件 1,9")
+    assert "preview has changed" in text(consultant.submit(second, {"save": ""}))
+    assert kettle.lines.count() == 1
