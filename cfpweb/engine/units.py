@@ -87,7 +87,7 @@ _SYMBOLS = {
 }
 _COUNTED = (
     "片 件 套 个 只 台 袋 包 盒 箱 瓶 罐 桶 碗 杯 支 根 条 张 块 卷 双 对 副 颗 粒 枚 批 份 次 辆 部 把 本 "
-    "头 尾 株 匹 组 架 盏 顶 板 盘 筒 捆 托 扎 令 提 听 打 人 人次 车次 小时 天 年 "
+    "头 尾 节 株 匹 组 架 盏 顶 板 盘 筒 捆 托 扎 令 提 听 打 人 人次 车次 小时 天 年 "
     "piece set unit item bag pack box bottle can cup bowl sheet roll pair batch serving hour day year "
     "carton drum pallet package ream dozen"
 )

@@ -12,7 +12,17 @@ from cfpweb.engine.numbers import plain
 from cfpweb.engine.text import say
 from cfpweb.engine.units import ratio
 from cfpweb.language import local
-from cfpweb.sheets.outputs import APART, OF_THE_FILE, ask_whose_output, has_another_output, set_output, take_output
+from cfpweb.sheets.existing import JOIN, SEPARATE
+from cfpweb.sheets.outputs import (
+    APART,
+    BOTH,
+    OF_THE_FILE,
+    ask_whose_output,
+    both_outputs,
+    has_another_output,
+    set_output,
+    take_output,
+)
 from cfpweb.sheets.places import Places
 from cfpweb.studies import services
 from cfpweb.studies.models import Study, UnitProcess
@@ -155,7 +165,8 @@ class Bases:
 
     def beside(self, process: UnitProcess, basis: Basis, *, anew: bool = False) -> UnitProcess:
         """The process for rows that do not fit this one: that of an earlier import, or an unsaved one."""
-        name = f"{process.name} ({local(say('totals') if basis.totals else say('per functional unit'))})"
+        label = say("totals") if basis.totals else say("per functional unit")
+        name = f"{process.name} ({local(label)})"
         known = [each for each in self.places.processes if (each.sheet, each.name) == (process.sheet, name)]
         if known and not anew:
             return known[0]
@@ -181,7 +192,8 @@ class Bases:
         return answer == APART
 
     def give_output(self, process: UnitProcess, row: Row) -> None:
-        has_others = self.names_in[process.key] - self.incoming[process.key]
+        keeps_old_amounts = not {JOIN, SEPARATE}.isdisjoint(self.interview.answers.values())
+        has_others = keeps_old_amounts or self.names_in[process.key] - self.incoming[process.key]
         answer = OF_THE_FILE
         if (
             has_others
@@ -196,6 +208,8 @@ class Bases:
             self.places.first_rows[process.key] = self.places.first_rows.pop(old.key)
         if answer in (OF_THE_FILE, APART):
             take_output(process, row)
+        elif answer == BOTH and (total := both_outputs(process, row)):
+            set_output(process, row, total, row.unit)
 
     def place_outputs(self, rows: list[Row]) -> None:
         for row in rows:

@@ -13,7 +13,7 @@ from cfpweb.tabular.kinds import UTILITIES
 from cfpweb.tabular.rows import Row, digits, step
 from cfpweb.tabular.words import folded
 
-REPLACE, SEPARATE, JOIN = "replace", "separate", "join"
+REPLACE, SEPARATE, JOIN, KEEP = "replace", "separate", "join", "keep"
 
 
 def _file_of(line: Line) -> str:
@@ -39,9 +39,11 @@ class Existing:
         self.file = file
         self.by_name: dict[tuple[str, str], list[Line]] = defaultdict(list)
         self.utilities: dict[str, list[Line]] = defaultdict(list)  # By flow, without those that the file may update.
+        self.elsewhere: dict[str, list[Line]] = defaultdict(list)  # By name alone.
         names = {row.words for row in rows}
         for line in lines:
             self.by_name[line.process.key, folded(line.name)].append(line)
+            self.elsewhere[folded(line.name)].append(line)
             if line.flow in UTILITIES and line.amount and folded(line.name) not in names:
                 self.utilities[line.flow].append(line)
 
@@ -64,7 +66,7 @@ class Existing:
     def how(self, row: Row, line: Line, months: dict[str, float]) -> str:
         """A newer copy of a file replaces its amounts. Another file may be of other months or another workshop.
 
-        Blank while that is asked.
+        Blank while that is asked, and where the line stays as it is.
         """
         if row.block.is_ours or line.amount is None or not line.source:
             return REPLACE
@@ -83,9 +85,17 @@ class Existing:
         if _file_of(line) == self.file.name or (_has_its_amount(line, row) and key not in interview.answers):
             return REPLACE
         text = say("“%(row)s” is there already, from %(file)s.", row=_described(line), file=_file_of(line))
-        return interview.choose(
-            key, cells, text, [replace, Choice(SEPARATE, say("Count both: %(row)s is more", row=row.described))]
-        )
+        both = Choice(SEPARATE, say("Count both: %(row)s is more", row=row.described))
+        answer = interview.choose(key, cells, text, [replace, both, Choice(KEEP, say("Keep what is there"))])
+        if answer == KEEP:
+            row.skip(say("Left out by you"))
+        return "" if answer == KEEP else answer
+
+    def warn_of_namesake(self, row: Row, process: UnitProcess) -> None:
+        for line in self.elsewhere.get(row.words, ()):
+            if line.process is not process and line.process.sheet_id == process.sheet.pk and not row.block.is_ours:
+                row.notes.append(say("The study has “%(row)s” too. Both will count.", row=_described(line)))
+                return
 
     def is_new(self, row: Row, flow: str) -> bool:
         """电 and 电力 of the same amount are likely one bill in two files. False while that is asked."""

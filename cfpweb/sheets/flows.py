@@ -5,7 +5,9 @@ from cfpweb.engine.vocabulary import FLOWS
 from cfpweb.tabular.asking import SKIP, Choice, leave_out
 from cfpweb.tabular.kinds import OUTPUT, stated_kind
 from cfpweb.tabular.reading import Reading
+from cfpweb.tabular.remarks import as_produced
 from cfpweb.tabular.rows import Row
+from cfpweb.tabular.words import folded
 
 KIND = "kind."
 
@@ -15,7 +17,7 @@ def kind_key(row: Row) -> str:
     return f"{KIND}{row.words[:200]}"
 
 
-def settle_kinds(reading: Reading) -> tuple[list[Row], set[Row]]:
+def settle_kinds(reading: Reading, product: str) -> tuple[list[Row], set[Row]]:
     """The rows to import, and those among them whose kind is stated rather than inferred."""
     answers, kept, stated = reading.interview.answers, [], set()
     for row in reading.rows:
@@ -24,6 +26,9 @@ def settle_kinds(reading: Reading) -> tuple[list[Row], set[Row]]:
             row.skip(say("Left out by you"))
             continue
         kept.append(row)
+        if row.words == folded(product) and not row.block.is_ours:
+            row.kind = OUTPUT
+            as_produced(row)
         kind = own if own in FLOWS or own == OUTPUT else stated_kind(row)
         if not kind and (for_the_block == OUTPUT or (for_the_block in FLOWS and row.kind != OUTPUT)):
             kind = for_the_block

@@ -32,7 +32,8 @@ ROLES = {
 }  # fmt: skip
 _FOUND = ROLES | {
     "consumption": say("Consumption"), "issue": say("Issued from the store"), "emission": say("Emission"),
-    "quantity": say("Amount"), "aspect": say("Kind"),
+    "quantity": say("Amount"), "aspect": say("Kind"), "basis": say("Amounts"),
+    "allocation": say("Share"),
     "total": say("Total"), "mass": say("Weight"), "pieces": say("Pieces"), "part": say("A part of the total"),
     "price": say("Price"), "factor": say("Factor"), "derived": say("Derived"), "comparison": say("Comparison"),
     "reading": say("Meter reading"), "plan": say("Plan"), "norm": say("Standard amount"), "loss": say("Loss rate"),

@@ -9,12 +9,18 @@ from cfpweb.tabular.asking import Choice, Question
 from cfpweb.tabular.basis import typed_count
 from cfpweb.tabular.rows import Row
 
-OF_THE_FILE, OF_THE_TABLE, APART = "file", "table", "apart"
+OF_THE_FILE, OF_THE_TABLE, BOTH, APART = "file", "table", "both", "apart"
 
 
 def has_another_output(process: UnitProcess, amount: float, unit: str) -> bool:
     output = process.output
     return bool(output.get("amount")) and not same_quantity(output["amount"], output["unit"], amount, unit)
+
+
+def both_outputs(process: UnitProcess, row: Row) -> float | None:
+    """In the row's unit, as for two halves of a year."""
+    step = ratio(process.output["unit"], row.unit)
+    return process.output["amount"] * step + row.amount if step else None
 
 
 def ask_whose_output(process: UnitProcess, row: Row) -> str:
@@ -25,6 +31,8 @@ def ask_whose_output(process: UnitProcess, row: Row) -> str:
         Choice(OF_THE_FILE, say("%(new)s, for the rows that are there too", **words)),
         Choice(APART, say("Put these rows in a process of their own")),
     ]
+    if total := both_outputs(process, row):
+        choices.insert(0, Choice(BOTH, say("Their sum: %(amount)s", amount=f"{plain(total, 10)} {row.unit}")))
     text = say(
         "“%(name)s” has an output of %(old)s, and the file says %(new)s. Which holds?", name=process.name, **words
     )

@@ -77,12 +77,14 @@ class Places:
             return self.sheets[table]
         flows = ["waste:recycle" if row.kind == WASTE else row.kind for row in self.rows[block] if row.kind != OUTPUT]
         inside = [each for each in rule.tables if each.stage in self.study.stages] or rule.tables
+        is_energy = any(flow.startswith("energy") for flow in flows)
         best = max(
             inside,
             key=lambda t: (
                 sum(t.section_for(f) is not None for f in flows),
                 bool(t.output and t.output.final),
                 not t.estimated,
+                is_energy and t.stage != rule.tables[0].stage,  # A plant's power is not used in getting its materials.
             ),
         )
         return self.sheets[best.key]

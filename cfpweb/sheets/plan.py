@@ -46,7 +46,7 @@ class Plan:
         self.study, self.reading, self.file = study, reading, file
         self.refusals, self.steps = reading.refusals, list[Step]()
         self.period = period_months(study.period_start, study.period_end)
-        self.rows, self.stated = settle_kinds(reading)
+        self.rows, self.stated = settle_kinds(reading, study.product.name)
         origin = read_origin(study, reading.grids)
         self.structure = origin.structure if study.may_manage else {}
         self.recognised = Recognised(study, reading, origin)
@@ -123,6 +123,8 @@ class Plan:
         how = self.existing.how(row, line, months) if line else SEPARATE
         if not how or (line is None and not self.existing.is_new(row, row.kind)):
             return
+        if line is None:
+            self.existing.warn_of_namesake(row, process)
         if line and how == JOIN:
             months = join_months(row, line, months)
         self.plan_line(row, process, None if how == SEPARATE else line, months)

@@ -1,5 +1,6 @@
 """What the preview's page shows of a plan."""
 
+import re
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
@@ -97,6 +98,9 @@ def _notes(plan: Plan, step: Step) -> list[Text]:
         notes.append(say("The file is of %(year)s, which is outside the study's period.", year=when.year))
     if is_of_the_period and when and 1 < when.length < 12 and not step.line.months:
         notes.append(say("This figure is for %(count)s months only.", count=when.length))
+    remarked = re.search(r"(20\d\d) ?年?(的?数据|度?数|data)", step.row.more.get("note") or "")
+    if remarked and not any(each.startswith(remarked[1]) for each in plan.period):
+        notes.append(say("The file is of %(year)s, which is outside the study's period.", year=remarked[1]))
     return notes
 
 

@@ -48,7 +48,7 @@ _TIMES = {
 }
 _POWERS = {r"³|\^3": "千", r"⁴|\^4": "万", r"⁶|\^6": "百万", r"⁸|\^8": "亿"}
 _THINGS = "台|件|套|只|个|片|袋|包|盒|箱|瓶|罐|桶|碗|杯|支|双|张|颗|块|卷|辆|条|根"
-_MEASURES = "吨|公吨|千克|公斤|克|平方米|立方米|米|升|kg|t|m2|m3|l|pcs|pc|ea"
+_MEASURES = "吨|公吨|亩|公顷|千克|公斤|克|平方米|立方米|米|升|kg|t|m2|m3|l|pcs|pc|ea"
 _NUMBER = r"\d[\d,]*(?:\.\d+)?"
 _QUANTITY = rf"(?:{_NUMBER})?[百千万]?(?:{_THINGS}|{_MEASURES})(?!(?<=[a-z])[a-z])"
 _ENGLISH = r"(?:metric ?)?(?:tonnes?|tons?|kg|t|pcs|pieces?|units?|sets?|m2|l|litres?|liters?|pairs?|bottles?|packs?)\b"
@@ -59,7 +59,7 @@ _PER = [
         rf"每(?:生产)?({_QUANTITY})",
         r"单(台|套|只|片|袋|包|盒|箱|瓶|罐|桶|碗|杯|支|双|辆|吨)(?!重|价)",
         r"单(件|个)(?:产品|成品|用量|消耗|耗|定额|材料)",
-        rf"(?<![\d.每])([百千万](?:{_THINGS})|吨)(?=产品|成品|单?耗|用量|消耗|.{{1,2}}耗)",
+        rf"(?<![\d.每])([百千万](?:{_THINGS})|吨|亩)(?=产品|成品|单?耗|用量|消耗|.{{1,2}}耗)",
         rf"(?:按|以|生产)({_NUMBER}[百千万]?(?:{_THINGS}|{_MEASURES}))(?:产品|成品|计|为|所需|用量|的)",
         rf"(?<![\d.a-z])({_NUMBER}[百千万]?(?:{_THINGS}|{_MEASURES}))(?:产品|成品)?(?:用量|配方|投料|消耗|耗用|批量)",
         rf"(?:{_OF_PRODUCT})/({_NUMBER}[百千万]?(?:{_THINGS}|{_MEASURES}))",
@@ -183,6 +183,12 @@ def per_product_in(title: str) -> Basis | None:
     if _FUNCTIONAL.search(words):
         return FUNCTIONAL_UNIT
     return SOME_UNIT if _UNNAMED.search(words) else None
+
+
+def basis_in_a_cell(text: str) -> Basis | None:
+    """每万片 or 每盒(5片), beside one row's amount. Not 每箱24袋, which describes the packing."""
+    words = folded(text)
+    return per_product_in(text) if len(words) <= 14 and re.match("每|单[台件套只片]|per", words) else None
 
 
 def names_a_period(title: str) -> bool:

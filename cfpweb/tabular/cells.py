@@ -2,7 +2,7 @@
 
 import re
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from cfpweb.engine.errors import InvalidValueError
@@ -17,6 +17,7 @@ from cfpweb.tabular.values import decimal_mark, is_blank, is_figure, read_signed
 
 PERCENT, MONEY = "%", "元"
 _DITTO = ("〃", "同上", "″", "ditto")
+_TIMES = re.compile(r"[×xX*]? ?(\d{1,9}(?:\.\d+)?) ?(?:倍|A? ?[/:] ?(\d{1,4}) ?A?)?")  # 80倍, or a transformer's 400/5.
 _CURRENCY = re.compile(r"^([+-]?)(?:[¥￥$€£]|RMB|CNY|USD|NT\$) ?")
 
 
@@ -43,6 +44,9 @@ class Cells:
         self.block, self.grid, self.header, self.interview = block, block.grid, block.header, interview
         named = {column.index for column in self.header.columns if column.is_measure or column.field == "distance"}
         self.mark = decimal_mark(self.grid, named or set(block.span))
+        self._dittos = cache(self._find_dittos)
+        self.units_above = cache(self._find_units_above)
+        self.largest = cache(self._find_largest)
         self._day_first: dict[int, bool | None] = {}
 
     def raw(self, row: int, column: Column) -> Cell:
@@ -51,10 +55,29 @@ class Cells:
         if origin and (origin[1] == column.index or column.field in (*NAMES, "date", "site")):
             return self.grid.cell(*origin)
         cell = self.grid.cell(row, column.index)
-        while cell in _DITTO and row > self.header.row + self.header.height and not self.block.is_ours:
-            row -= 1
-            cell = self.grid.cell(row, column.index)
-        return cell
+        return self._dittos(column.index).get(row, cell) if cell in _DITTO and not self.block.is_ours else cell
+
+    def _find_dittos(self, column: int) -> dict[int, Cell]:
+        """What each row's cell is or stands for."""
+        found: dict[int, Cell] = {}
+        last: Cell = _DITTO[0]
+        for row in self.block.rows:
+            if (cell := self.grid.cell(row, column)) not in _DITTO:
+                last = cell
+            found[row] = last
+        return found
+
+    def _find_units_above(self, units: Column) -> dict[int, str]:
+        """Under a name that is written once for several rows, the unit is too."""
+        found, last = {}, ""
+        for row in self.block.rows:
+            if self.text(row, units) or self.text(row, self.header.first("name")) or not self.header.all("name"):
+                last = self.text(row, units)
+            found[row] = last
+        return found
+
+    def _find_largest(self, column: Column) -> Decimal:
+        return max(self.peek(row, column) or Decimal(0) for row in self.block.rows)
 
     def shown(self, row: int, column: Column) -> Cell:
         """With what its format adds, such as a unit."""
@@ -78,6 +101,12 @@ class Cells:
         if not isinstance(cell, str | float):
             raise not_a_number(cell)
         shown = self.shown(row, column)
+        if (
+            column.field == "multiplier"
+            and (times := _TIMES.fullmatch(narrowed(as_text(shown))))
+            and int(times[2] or 1)
+        ):
+            return Number(Decimal(times[1]) / int(times[2] or 1))
         if isinstance(cell, float) and not is_figure(shown):
             raise InvalidValueError(say("This cell is shown as “%(value)s”. Type its number and unit.", value=shown))
         found = _number(shown, self.mark if isinstance(cell, str) else ".")

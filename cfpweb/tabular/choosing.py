@@ -185,6 +185,15 @@ class Chooser:
             )
         return formula
 
+    def allocated(self, formula: Formula | None) -> Formula | None:
+        share = self.sheet.one("allocation")
+        if formula is None or share is None or self.sheet.is_always(share, 100) or self.sheet.is_always(share, 1):
+            return formula
+        if re.search("分摊|本产品|allocated", formula.plus[0].words):
+            return formula
+        text = say("Is the product's share to be taken of the amount?")
+        return self.ask_which([replace(formula, allocation=share, check=None), formula], "allocation", text)
+
     def counted_and_weighed(self, weights: list[Column]) -> Formula | None:
         """A count beside a weight, which may be that of one piece or of them all."""
         sheet = self.sheet
@@ -220,4 +229,4 @@ class Chooser:
         weights, counts = sheet.weights()
         if (weights and counts) or (sheet.one("each") and (counts or sheet.parts() or sheet.balances())):
             return self.counted_and_weighed(weights)
-        return self.scaled(self.plain_amount())
+        return self.allocated(self.scaled(self.plain_amount()))

@@ -1,6 +1,7 @@
 """What a column's title says of it: a role, a unit, a period and a basis."""
 
 import re
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -82,6 +83,7 @@ def _is_unit_text(text: str) -> bool:
     return bool(read_rate(text)) or is_money(text) or is_carbon(text) or text in ("%", *MULTIPLES)
 
 
+@lru_cache(maxsize=4096)
 def _field(words: str) -> str:
     return next((key for key, pattern in patterns("fields").items() if pattern.fullmatch(words)), "")
 
@@ -100,6 +102,7 @@ def _trailing_unit(text: str) -> tuple[str, str]:
     return text, ""
 
 
+@lru_cache(maxsize=4096)
 def _split(part: str) -> tuple[str, list[str], list[str]]:
     """One row of a title as its name, its units, and its other remarks in brackets."""
     text = " ".join(simplified(powers_in_words(part)).split())
@@ -174,11 +177,16 @@ def _percentage(role: str, words: str) -> str:
         return "loss"
     if role in ("", "consumption", "quantity", "mass", "share", "norm") or re.search("^(含量|占比|配方含量)$", words):
         return "share"
-    return role if role == "comparison" else "attribute"
+    return role if role in ("comparison", "allocation") else "attribute"
 
 
 def column_for(index: int, *parts: str) -> Column:
     """The parts are the title's rows, from the top."""
+    return copy(_column_for(index, parts))
+
+
+@lru_cache(maxsize=4096)
+def _column_for(index: int, parts: tuple[str, ...]) -> Column:
     column = Column(index, " ".join(" ".join(parts).split()))
     if not column.title or len(column.title) > 120:
         return column

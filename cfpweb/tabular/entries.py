@@ -15,9 +15,10 @@ from cfpweb.tabular.cells import MONEY, PERCENT, Cells
 from cfpweb.tabular.columns import Column
 from cfpweb.tabular.formulas import Figure, Formula
 from cfpweb.tabular.gaps import ask_name, ask_units, over_the_period
+from cfpweb.tabular.kinds import names_a_kind
 from cfpweb.tabular.measures import CellError, named_unit
 from cfpweb.tabular.particulars import particulars, text_in
-from cfpweb.tabular.remarks import every_of, stated_multiplier
+from cfpweb.tabular.remarks import every_in_its_name, every_of, stated_multiplier
 from cfpweb.tabular.rows import Row, digits
 from cfpweb.tabular.scope import Scope
 from cfpweb.tabular.screening import Screened
@@ -133,6 +134,11 @@ class EntryReader:
             )
         return dict.fromkeys(bare)
 
+    def restates(self, row: Row, rows: list[Row]) -> bool:
+        """As 月均用电量 does beside the year's 用电量."""
+        kind = names_a_kind(row.words)
+        return bool(kind) and any(names_a_kind(each.words) == kind and not every_in_its_name(each) for each in rows)
+
     def read(self, assemblies: Collection[int]) -> list[Row]:
         """An assembly is only counted, so it needs no unit."""
         if self.series.is_across and not self.series.name:
@@ -157,7 +163,10 @@ class EntryReader:
                 row.unit = rows[-1].unit
             every = rate.every or row.column.every
             if not (every or row.is_dated or self.block.is_ours):
-                every = every_of(row) or self.scope.every
+                if every_in_its_name(row) and self.restates(row, list(rates)):
+                    row.skip(say("Worked out from other rows"))
+                    continue
+                every = every_in_its_name(row) or every_of(row) or self.scope.every
             row.basis = self.scope.basis_of(row, Rate(rate.unit, rate.basis or own.basis, every))
             if row.is_total or over_the_period(row, every):
                 rows.append(row)

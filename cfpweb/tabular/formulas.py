@@ -59,12 +59,13 @@ class Formula:
     over: Column | None = None
     loss: Column | None = None
     each: Column | None = None
+    allocation: Column | None = None
     check: "Formula | None" = None  # It gives the same amounts, shows how, and serves where this one's cells are blank.
     running: str = ""  # "reading" or "cumulative": a row's amount is what it adds to the row before.
 
     @property
     def columns(self) -> list[Column]:
-        return [*self.plus, *self.minus, *filter(None, (self.times, self.over, self.loss, self.each))]
+        return [*self.plus, *self.minus, *filter(None, (self.times, self.over, self.loss, self.each, self.allocation))]
 
     @property
     def key(self) -> str:
@@ -78,7 +79,7 @@ class Formula:
         plus = [titled(column) for column in self.plus]
         text = " + ".join(plus if len(plus) < 5 else [plus[0], "…", plus[-1]])
         text = " − ".join([text, *map(titled, self.minus)])
-        steps = [("×", self.times), ("÷", self.over), ("×", self.each)]
+        steps = [("×", self.times), ("÷", self.over), ("×", self.each), ("×", self.allocation)]
         more = "".join(f" {sign} {titled(column)}" for sign, column in steps if column)
         more += f" × (1 + {titled(self.loss)})" if self.loss else ""
         return f"({text}){more}" if more and len(self.plus + self.minus) > 1 else text + more
@@ -127,8 +128,10 @@ class Formula:
                 raise CellError(column, say("It must be above zero."))
             elif column and value and value != 1:
                 figure.then(sign, value, column)
-        if self.loss and (loss := _loss(cells, row, self.loss)):
+        if self.loss and (loss := _per_cent(cells, row, self.loss)):
             figure.then("×", 1 + loss / 100, self.loss, f"(1 + {digits(loss)}%)")
+        if self.allocation and (share := _per_cent(cells, row, self.allocation)) is not None:
+            figure.then("×", share / 100, self.allocation, f"{digits(share)}%")
         if self.each:
             _weigh(figure, cells, row, self.each)
         return figure
@@ -176,12 +179,12 @@ def _value(cells: Cells, row: int, column: Column) -> Decimal | None:
         number = cells.number(row, column)
     except InvalidValueError as error:
         raise CellError(column, error.text) from error
-    if number and number.unit == PERCENT and column.field not in ("share", "loss"):
+    if number and number.unit == PERCENT and column.field not in ("share", "loss", "allocation"):
         raise CellError(column, not_a_number(as_text(cells.shown(row, column))).text)
     if (
         number
         and (row, column.index) in cells.grid.merged
-        and column.field not in ("multiplier", "divisor", "each", "loss")
+        and column.field not in ("multiplier", "divisor", "each", "loss", "allocation")
     ):
         raise CellError(column, say("This amount is merged over several rows. Give each row its own."))
     return number.value if number else None
@@ -200,12 +203,13 @@ def _step_to(wanted: Rate | None, rate: Rate | None, column: Column) -> Decimal:
     return step(rate.unit, wanted.unit)
 
 
-def _loss(cells: Cells, row: int, column: Column) -> Decimal | None:
-    """In per cent. Under a title without the sign, a column that never reaches 1 holds fractions."""
+def _per_cent(cells: Cells, row: int, column: Column) -> Decimal | None:
+    """Under a title without the sign, a column of small figures holds fractions. A loss of 1 is 1%."""
     value = _value(cells, row, column)
     if value is None or column.is_percent or as_text(cells.shown(row, column)).endswith(PERCENT):
         return value
-    return value * 100 if all((cells.peek(n, column) or 0) < 1 for n in cells.block.rows) else value
+    largest = cells.largest(column)
+    return value * 100 if largest < 1 or (largest == 1 and column.field == "allocation") else value
 
 
 def _weigh(figure: Figure, cells: Cells, row: int, each: Column) -> None:

@@ -30,7 +30,7 @@ def _usual_units(formula: Formula, row: Row) -> tuple[str, ...]:
     if kind == ELECTRICITY and (row.is_from_title or formula.minus or len(row.name) < 3):
         return ("kWh", "万kWh", "MWh")
     if kind in (HEAT, FUEL, WATER) or formula.minus:
-        return ("m3", "t", "kg", "L", "GJ", "kWh")
+        return ("m3", "万m3", "t", "kg", "L", "GJ", "kWh")
     return ("个", "kg", "g", "t")
 
 

@@ -45,16 +45,6 @@ def unit_column(cells: Cells, column: Column) -> Column | None:
     return units[0]
 
 
-def written_unit(cells: Cells, row: int, column: Column) -> str:
-    """What its column of units says. Under a name that is written once for several rows, the unit is too."""
-    units, name = unit_column(cells, column), cells.header.first("name")
-    if units is None:
-        return ""
-    while name and row - 1 > cells.header.row and not cells.text(row, units) and not cells.text(row, name):
-        row -= 1
-    return cells.text(row, units)
-
-
 def named_unit(name: str) -> tuple[str, str]:
     """A name without the unit that ends it. In 丁腈手套(L) that is a size."""
     bare, unit = unit_after_name(name)
@@ -112,7 +102,7 @@ def rate_of(cells: Cells, row: int, column: Column) -> Rate | None:
         return Rate(PERCENT)
     found: list[tuple[Rate, Column]] = []
     units = unit_column(cells, column)
-    if units and (written := written_unit(cells, row, column)):
+    if units and (written := cells.text(row, units) or cells.units_above(units).get(row)):
         found.append((_read(written, units), units))
     number = cells.number(row, column)
     if number and number.unit:

@@ -1,5 +1,6 @@
 """Lets a table's own arithmetic say what a column is, where its title does not."""
 
+import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from itertools import permutations
@@ -136,6 +137,8 @@ def _sums(figures: _Figures) -> None:
     for n, whole in enumerate(amounts):
         if whole.field not in (*VAGUE, "consumption", "issue") or (whole.when and not whole.when.is_year):
             continue
+        if re.search("车间|工段|产线", whole.words) and not re.search("合计|总计|小计", whole.words):
+            continue  # One workshop may equal two others by chance.
         runs = [amounts[start:n] for start in range(n - 1)] + [
             amounts[n + 1 : end] for end in range(n + 3, len(amounts) + 1)
         ]

@@ -90,7 +90,7 @@ def _without_repeats(rows: list[Row], formula: Formula, structure: Structure) ->
     rows = movements.drop_stock_rows(totals.drop_of_which(rows))
     rows = runs.settle_longer_periods(rows)
     if rows and rows[0].is_from_title:
-        rows = movements.net_movements(runs.ask_about_labels(rows))
+        rows = movements.net_movements(runs.ask_about_stages(runs.ask_about_labels(rows)))
         return totals.drop_named_totals(runs.check_against_total(rows))
     rows = levels.keep_leaves(levels.one_product(rows), formula, structure)
     rows = totals.drop_unnamed_totals(totals.drop_named_totals(rows))
@@ -138,7 +138,7 @@ def _settle_block(rows: list[Row]) -> list[Row]:
     rows = journals.sum_by_item(rows)
     if rows and not rows[0].block.is_ours:
         rows = supplies.settle_own_generation(supplies.ask_about_main_meters(totals.drop_intensities(rows)))
-        rows = remarks.ask_about_own_goods(rows)
+        rows = remarks.ask_about_recovery(remarks.ask_about_own_goods(rows))
     for row in rows:
         row.kind = kind_of(row)
         remarks.as_produced(row)

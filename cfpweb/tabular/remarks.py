@@ -21,13 +21,18 @@ _EVERY = {
         "^(每[日天]|日均|日平均|daily|perday)(用量|值|数)?$|(为|按|是)(每[日天]|日均|日平均)|(日均|日平均)(用量|消耗|耗|值)"
     ),
 }
+_EVERY_IN_A_NAME = {
+    "month": re.compile("每月|月均|月平均|^月[耗用][电水气汽量]|monthly|permonth"),
+    "day": re.compile("每[日天]|日均|日平均|^日耗|^日用[电水气汽量]|daily|perday"),
+}
+_RECOVERED = re.compile("(回收|回用|循环利?用?)量$|循环水量?$|折[百纯干]")
 _MULTIPLIER = re.compile(r"(?:倍率|变比|倍数|multiplier)[:为=]?(\d+(?:\.\d+)?)(?:a?[/:](\d+))?")
 _PACKED = re.compile(
     r"(\d+)[台件个套只袋包盒瓶片支双](?:装?/|每|一)[箱托盒袋包板]|每[箱托]装?(\d+)|(\d+)(?:pcs|units?)(?:/|per)(?:carton|ctn|box|pallet)"
 )
 _OTHER_UNIT = re.compile(r"(?:单位[为是:]?|unit[: ])\s*([^\s,;。]+)|[以按](.{1,4}?)计")
 _SEMI_FINISHED = re.compile("半成品|在制品|中间产?品|semi-?finished")
-_RETURNED = re.compile(r"(退[料库回货还]|return)\D{0,3}\d")
+_RETURNED = re.compile(r"(退[料库回货还]|return|转供|外供|[含括].{0,6}(租户|宿舍|食堂|其他))\D{0,6}\d|含转供")
 
 
 def _notes(row: Row) -> list[str]:
@@ -49,6 +54,10 @@ def every_in(texts: list[str]) -> str:
 
 def every_of(row: Row) -> str:
     return every_in(_notes(row))
+
+
+def every_in_its_name(row: Row) -> str:
+    return next((every for every, words in _EVERY_IN_A_NAME.items() if words.search(row.words)), "")
 
 
 def _packed(row: Row, note: str) -> None:
@@ -116,6 +125,17 @@ def ask_about_own_goods(rows: list[Row]) -> list[Row]:
     choices = [Choice(SKIP, say("Yes: leave it out")), Choice(COUNT, say("No: count it as well"))]
     answer = own[0].cells.interview.choose(f"{own[0].block.key}.semi", [row.cell() for row in own[:10]], text, choices)
     return without(rows, own, say("Made of other rows")) if answer == SKIP else rows
+
+
+def ask_about_recovery(rows: list[Row]) -> list[Row]:
+    """What is recovered, goes round, or restates a solution as its pure substance, is seldom taken in as well."""
+    for row in [row for row in rows if _RECOVERED.search(row.words) and len(rows) > 1 and not is_forced(row)][:50]:
+        text = say("Is “%(row)s” taken in besides the other rows?", row=row.described)
+        choices = [Choice(SKIP, say("No: leave it out")), Choice(COUNT, say("Yes: count it as well"))]
+        key = f"{row.block.key}.besides.{row.index}.{row.column.index}"
+        if row.cells.interview.choose(key, [row.cell()], text, choices) == SKIP:
+            rows = without(rows, [row], say("Left out by you"))
+    return rows
 
 
 def as_produced(row: Row) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from cfpweb.engine.numbers import narrowed
 from cfpweb.tabular.aspects import as_title
-from cfpweb.tabular.basis import read_rate
+from cfpweb.tabular.basis import basis_in_a_cell, read_rate
 from cfpweb.tabular.cells import MONEY, PERCENT, Cells
 from cfpweb.tabular.columns import NAMES, UNKNOWN, Column
 from cfpweb.tabular.grid import Broken, Cell, as_text
@@ -39,6 +39,14 @@ def _sample(cells: Cells, column: Column) -> list[Cell]:
 
 def _is_code(cell: Cell) -> bool:
     return bool(_CODE.fullmatch(narrowed(as_text(cell))))
+
+
+def _is_a_long_number(cell: Cell) -> bool:
+    return _is_code(cell) and len(as_text(cell)) > 4
+
+
+def _is_a_basis(cell: Cell) -> bool:
+    return isinstance(cell, str) and basis_in_a_cell(cell) is not None
 
 
 def _is_movement(cell: Cell) -> bool:
@@ -87,7 +95,10 @@ def _by_content(column: Column, values: list[Cell], *, is_first: bool) -> str:
         return "aspect"
     if role == "unit" and not any(map(_is_unit, values)) and _mostly(values, lambda cell: len(as_text(cell)) > 2):
         return "site" if _mostly(values, lambda cell: says("part", folded(as_text(cell)))) else role
-    if role == "weak_name" and _mostly(values, is_figure) and not _mostly(values, _is_code):
+    if role in ("", "divisor", "other") and _mostly(values, _is_a_basis):
+        return "basis"
+    is_a_grade = re.fullmatch("材料|materials?", column.words)  # 304
+    if role == "weak_name" and _mostly(values, is_figure) and not _mostly(values, _is_a_long_number) and not is_a_grade:
         return UNKNOWN if column.unit or not is_first else role  # 燃料(t), in a table of months.
     if role == "weak_name" and column.unit and _mostly(values, is_figure):
         return UNKNOWN
@@ -103,7 +114,11 @@ def _by_content(column: Column, values: list[Cell], *, is_first: bool) -> str:
 def _by_format(column: Column, values: list[Cell]) -> str:
     """¥3,200 is money and 85% is a share, whatever the title says."""
     texts = [narrowed(cell) for cell in values if isinstance(cell, str)]
-    if column.field in ("price", "money", "loss", "attribute", "comparison") or len(texts) < len(values) or not texts:
+    if (
+        column.field in ("price", "money", "loss", "allocation", "attribute", "comparison")
+        or len(texts) < len(values)
+        or not texts
+    ):
         return column.field
     if all(text.endswith(MONEY) or text.lstrip("-")[:1] in "¥￥$€£" for text in texts):
         return "money"
@@ -139,6 +154,8 @@ def _choose_name(cells: Cells, samples: dict[int, list[Cell]]) -> None:
         best = chosen[0]
     else:
         ranks: tuple[str, ...] = ("name", "carrier", "weak_name", "gas", "product")
+        if not _titles_name_things(cells):
+            ranks += ("aspect",)
         if not header.all("date", "site") or not _titles_name_things(cells):
             ranks += ("", "note", "flow", "group", "material", "code")
 
@@ -215,6 +232,7 @@ def _of_words(column: Column, values: list[Cell]) -> str:
         return "unit"
     if all(first_found("movements", folded(as_text(cell))) for cell in values):
         return "movement"
-    if column.field in ("consumption", "issue") and column.words.endswith("量"):
+    scales = column.field in ("multiplier", "divisor", "each", "allocation")
+    if scales or (column.field in ("consumption", "issue") and column.words.endswith("量")):
         return column.field
     return "site" if column.field == "part" else ""

@@ -128,9 +128,35 @@ def _mark_the_whole(rows: list[Row]) -> None:
         return
     ends = [undated[0], undated[-1]] if len(counted) > 2 else []
     called_so = (row for row in undated if _label_says("whole", row))
+    ends = [row for row in ends if len(counted) == len(rows) and not _label_says("part", row)]
     summing = (row for row in ends if adds_up(row, [each for each in counted if each is not row]))
     if whole := next(called_so, None) or next(summing, None):
         whole.is_total = True
+
+
+def ask_about_stages(rows: list[Row]) -> list[Row]:
+    """Workshops in series each make the same goods, and those side by side each their own."""
+    counted = [row for row in rows if not row.is_total]
+    if len(counted) < 2 or counted[0].column.field != "output" or any(row.is_dated for row in counted):
+        return rows
+    first = counted[0]
+    if not first.block.header.all("site") and not all(_label_says("part", row) for row in counted):
+        return rows
+    total = f"{plain(float(total_in(first.unit, counted)), 10)} {first.unit}"
+    choices = [Choice(COUNT, say("Their sum: %(amount)s", amount=total))]
+    for row in counted[-MOST_LABELS:]:
+        choices.append(
+            Choice(
+                str(row.index), say("Only %(what)s", what=f"{' '.join(row.cells.labels(row.index))}: {row.quantity}")
+            )
+        )
+    text = say("Each workshop has an output. Which is that of the finished product?")
+    answer = first.cells.interview.choose(
+        f"{first.block.key}.made", [row.cell("amount") for row in counted], text, choices
+    )
+    if answer in ("", COUNT):
+        return rows
+    return without(counted, [row for row in counted if str(row.index) != answer], say("Left out by you"))
 
 
 def ask_about_labels(rows: list[Row]) -> list[Row]:

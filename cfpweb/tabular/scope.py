@@ -1,7 +1,7 @@
 """What a table's amounts cover, as far as its titles say: how much product, and which period."""
 
 from cfpweb.engine.text import say
-from cfpweb.tabular.basis import TOTALS, Basis, Rate, names_a_period, output_in, per_product_in
+from cfpweb.tabular.basis import TOTALS, Basis, Rate, basis_in_a_cell, names_a_period, output_in, per_product_in
 from cfpweb.tabular.blocks import Block
 from cfpweb.tabular.candidates import is_per_product
 from cfpweb.tabular.formulas import Formula
@@ -51,6 +51,11 @@ class Scope:
     def basis_of(self, row: Row, rate: Rate) -> Basis | None:
         if rate.basis and not rate.basis.totals:
             return rate.basis
+        beside = (row.cells.text(row.index, column) for column in row.block.header.all("basis", "note"))
+        if not (rate.basis or rate.every or row.block.is_ours) and (
+            own := next(filter(None, map(basis_in_a_cell, beside)), None)
+        ):
+            return own
         if rate.basis or rate.every or (row.is_dated and not self.basis):
             return self.totals
         return self.basis

@@ -11,6 +11,7 @@ from cfpweb.tabular.basis import read_rate
 from cfpweb.tabular.cells import PERCENT, Cells
 from cfpweb.tabular.columns import is_carbon, is_coal_equivalent, is_concentration, is_money
 from cfpweb.tabular.grid import Cell, as_text
+from cfpweb.tabular.kinds import names_a_kind
 from cfpweb.tabular.values import is_figure
 from cfpweb.tabular.words import BRACKETS, folded, says
 
@@ -43,6 +44,8 @@ def _units(cells: Cells, row: int, name: str) -> list[str]:
 def _is_sold(words: str, dimensions: set[str]) -> bool:
     """Not so 输出电容 in pieces."""
     is_energy = not dimensions or "energy" in dimensions or bool(re.search("蒸汽|热水|steam", words))
+    if re.search("(销量|销售数?量|发货数?量|出货量)$|^(sales|unitssold)", words):
+        return True
     return is_energy and says("sold", words) and not says("self_used", words.partition("(")[0])
 
 
@@ -66,7 +69,8 @@ def _no_consumption(cells: Cells, row: int) -> Text | None:
         return say("Money")
     labels = [folded(label) for label in cells.labels(row)]
     is_a_statistic = any(says("carried", label) or (says("statistic", label) and len(label) < 12) for label in labels)
-    if is_a_statistic or _is_derived(words, units, dimensions):
+    is_a_rate = re.search("[月日]平?均", words) and names_a_kind(words)  # 月均用电量 may be all that is known.
+    if (is_a_statistic and not is_a_rate) or _is_derived(words, units, dimensions):
         return say("Worked out from other rows")
     if _is_circumstance(words, units, dimensions):
         return say("Not something that is used")

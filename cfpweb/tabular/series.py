@@ -13,7 +13,7 @@ from cfpweb.tabular.periods import when_in
 from cfpweb.tabular.words import first_found, folded, patterns, says, simplified, without_brackets
 
 AMOUNTS = ("consumption", "emission", "issue", "quantity", "total", "mass", "pieces", "purchase", "output", UNKNOWN)
-_ASIDE = ("price", "money", "derived", "factor", "attribute", "comparison", "share", "loss")
+_ASIDE = ("price", "money", "derived", "factor", "attribute", "comparison", "share", "loss", "allocation")
 _THING = re.compile(
     r"天然气|液化石油气|液化气|蒸汽|柴油|汽油|原煤|自来水|废水|污水|电力|用电|用水|用气|燃气|电(?=[表费量耗])|水(?=[表费量耗])|煤"
     r"|electricity|natural gas|water|steam|diesel",

@@ -7,6 +7,7 @@ from cfpweb.engine.numbers import plain
 from cfpweb.engine.text import Text, say
 from cfpweb.tabular import kinds
 from cfpweb.tabular.asking import COUNT, SKIP, Choice
+from cfpweb.tabular.cells import PERCENT
 from cfpweb.tabular.columns import is_counted
 from cfpweb.tabular.rows import Row, agree, digits, total_in
 from cfpweb.tabular.words import folded, patterns, says, without_brackets
@@ -105,6 +106,8 @@ def _continues(row: Row, parent: Row, parts: list[Row]) -> bool | None:
         return True
     if serial(row) or (indent(parts[0]) > indent(parent) and indent(row) == indent(parent)):
         return False
+    if len(parts) >= LONGEST_RUN:
+        return says("part", row.words) or None
     if adds_up(parent, [*parts, row]):
         return True if kind(parent) and kind(row) in ("", kind(parent)) else None
     if total_in(parent.unit, [*parts, row]) > parent.value:
@@ -172,6 +175,11 @@ def _chance(parts: list[Row], tries: int) -> Decimal:
     return 2 * tries / max(steps, Decimal(1))
 
 
+def _is_like_its_parts(whole: Row, parts: list[Row]) -> bool:
+    """湿法车间 beside 干法车间 is one more workshop, but 生产用电 may be them all."""
+    return all(part.words[-2:] == whole.words[-2:] for part in parts) and not whole.words.startswith("生产")
+
+
 def _verdict(rows: list[Row], whole: Row, parts: list[Row]) -> str:
     """What to keep of a row that equals the sum of its neighbours. Small whole numbers often do so by chance."""
     if not whole.name:
@@ -187,10 +195,14 @@ def _verdict(rows: list[Row], whole: Row, parts: list[Row]) -> str:
         return PARTS
     if serial(parts[0]) and not serial(whole):
         return PARTS
+    if whole.unit == PERCENT or (
+        all(says("part", row.words) for row in (whole, *parts)) and _is_like_its_parts(whole, parts)
+    ):
+        return ""
     is_utility = kind(whole) in (*kinds.UTILITIES, kinds.FUEL) and all(
         kind(part) in ("", kind(whole)) for part in parts
     )
-    if is_utility and all(says("part", part.words) for part in parts):
+    if is_utility and all(says("part", part.words) for part in parts) and not says("part", whole.words):
         return WHOLE
     is_same_thing = (is_utility and kind(whole) in kinds.UTILITIES) or all(whole.words in part.words for part in parts)
     is_same_thing = is_same_thing and any(part.words != whole.words for part in parts)  # Not several bills alike.

@@ -246,3 +246,17 @@ def test_a_large_files_plan_is_dropped_when_the_study_or_an_answer_changes(kettl
     imported(consultant, kettle, "名称,年用量(kg)\n零件 1,9")
     assert "preview has changed" in text(consultant.submit(second, {"save": ""}))
     assert kettle.lines.count() == 1
+
+
+def test_two_halves_of_a_year_can_sum_their_outputs_too(kettle, consultant):
+    imported(consultant, kettle, "月份,电(kWh),产量(台)\n2025-01,10,4\n2025-02,20,5", name="first.csv")
+    page = preview(consultant, kettle, "月份,电(kWh),产量(台)\n2025-03,30,6\n2025-04,30,5", name="second.csv")
+    saved(consultant, press(consultant, press(consultant, page, "Keep those months"), "Their sum"))
+    assert (kettle.lines.get().amount, kettle.lines.get().process.output["amount"]) == (90, 20)
+
+
+def test_the_studys_product_is_its_output_and_a_plants_power_is_production(start, consultant):
+    target = start("pu-leather")
+    imported(consultant, target, "名称,年度数量,单位\n电,900,kWh\nThing,2,t")
+    power = target.lines.get()
+    assert (power.process.stage, power.process.output["amount"]) == ("production", 2)

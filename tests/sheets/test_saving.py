@@ -46,7 +46,9 @@ def while_planning(monkeypatch, act):
     monkeypatch.setattr(views, "Plan", interrupted)
 
 
-def test_queries_do_not_grow_with_the_rows(start, consultant):
+def test_queries_do_not_grow_with_the_rows(start, consultant, monkeypatch):
+    monkeypatch.setattr("cfpweb.sheets.held.MOST_PLANS", 0)  # So that both sizes are planned again.
+
     def counted(url, data=None):
         with CaptureQueriesContext(connection) as queries:
             assert consultant.client.post(url, data).status_code == 302
