@@ -71,7 +71,7 @@ def study(stored, consultant, clerk_of):
     consultant.post(f"/enterprises/{study.product.enterprise_id}/invite/")
     typed = {"name": MARKUP, "co2e": "1", "per": "kg", "citation": MARKUP, "publisher": MARKUP, "caution": MARKUP}
     consultant.submit(consultant.get("/library/new/"), typed)
-    file = SimpleUploadedFile("<b id=planted>.csv", "名称,数量,单位\n甲烷,1,kg".encode())
+    file = SimpleUploadedFile("<b id=planted>.csv", "名称,年排放量,单位\n甲烷,1,kg".encode())
     consultant.submit(consultant.post(f"{root}/uploads/", {"file": file}), {"save": ""})
     consultant.post(f"{root}/uploads/", {"cells": f"名称\t数量\t单位\t{MARKUP}\n{MARKUP}\t1\tkg"})
     consultant.calculate(study)

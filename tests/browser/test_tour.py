@@ -14,6 +14,7 @@ from tests.stack import site
 
 # These answer with a file, a part of a page or a redirect.
 NO_PAGES = """
+undo_import
     health set_language logout access cancel_invitation find header delete_process output add_row row edit_row
     delete_row delete_study restore reply table_evidence line_evidence evidence remove_evidence calculate status chart
     export file frozen_file label correct publish archive_factor delete_factor decide_version pick unpick workbook
@@ -115,7 +116,7 @@ def fill_in(clerk, study, folder):
     clerk.press("Paste or upload", "upload")
     head = clerk.own(
         ["名称", "年消耗量", "单位", "运输方式", "运输距离(km)"],
-        ["Name", "Amount", "Unit", "Transport mode", "Distance (km)"],
+        ["Name", "Annual amount", "Unit", "Transport mode", "Distance (km)"],
     )
     leaves = [clerk.own("茶叶", "Tea leaves"), 1.1, "t", clerk.own("汽运", "truck"), 200]
     for name, amount in (("preview-refused", "?"), ("preview", 30)):
