@@ -59,10 +59,12 @@ class Bases:
         self.refusals: list[Remark] = []
         self.claimed: dict[str, Basis] = {}  # By process.
         self.names_in: dict[str, set[str]] = defaultdict(set)
+        self.by_id: set[str] = set()  # The processes with a line that the file names by its id.
         for key, name, process in study.lines.values_list("key", "name", "process__key"):
-            if key not in recognised:
+            if key in recognised:
+                self.by_id.add(process)
+            else:
                 self.names_in[process].add(folded(name))
-        self.by_id = {process for key, process in study.lines.values_list("key", "process__key") if key in recognised}
         self.incoming: dict[str, set[str]] = defaultdict(set)
         for block, rows in places.rows.items():
             self.incoming[places.targets[block].key] |= {row.words for row in rows}

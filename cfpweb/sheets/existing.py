@@ -99,7 +99,9 @@ class Existing:
 
     def is_new(self, row: Row, flow: str) -> bool:
         """电 and 电力 of the same amount are likely one bill in two files. False while that is asked."""
-        others = self.utilities.get(flow, []) if not row.block.is_ours else []
+        if row.block.is_ours:
+            return True
+        others = self.utilities.get(flow, [])
         twin = next((line for line in others if _has_its_amount(line, row)), None)
         if twin is None:
             if others:

@@ -3,6 +3,7 @@
 Only this process has it. Where another one takes the import, or anything has changed, the plan is made again.
 """
 
+from collections.abc import Mapping
 from threading import Lock
 
 from cfpweb.sheets.answers import SHOWN
@@ -17,16 +18,16 @@ _plans: dict[tuple[object, ...], Plan] = {}
 _lock = Lock()
 
 
-def _key(study: Study, upload: Upload, answers: dict[str, str], digest: str) -> tuple[object, ...]:
+def _key(study: Study, upload: Upload, answers: Mapping[str, str], digest: str) -> tuple[object, ...]:
     telling = tuple(sorted((key, answer) for key, answer in answers.items() if key != SHOWN))
     return upload.pk, upload.at, study.revision, study.may_manage, digest, telling
 
 
-def hold(plan: Plan, upload: Upload, answers: dict[str, str]) -> None:
+def hold(plan: Plan, upload: Upload) -> None:
     if len(plan.changed) < FEWEST_ROWS or not plan.is_settled:
         return
     with _lock:
-        _plans[_key(plan.study, upload, answers, plan.digest)] = plan
+        _plans[_key(plan.study, upload, plan.reading.interview.answers, plan.digest)] = plan
         while len(_plans) > MOST_PLANS:
             del _plans[next(iter(_plans))]
 

@@ -8,11 +8,11 @@ from openpyxl.utils import get_column_letter
 from cfpweb.engine.text import Text, say
 from cfpweb.sheets.answers import SHOWN, setting, shown_place
 from cfpweb.sheets.plan import Plan
-from cfpweb.tabular.asking import COUNT, SKIP, Remark
+from cfpweb.tabular.asking import COUNT, SKIP, Remark, as_written
 from cfpweb.tabular.blocks import Block
 from cfpweb.tabular.columns import Column
-from cfpweb.tabular.grid import Broken, Grid, as_text
-from cfpweb.tabular.reading import NO, YES
+from cfpweb.tabular.grid import Broken, Grid, as_text, cell_name
+from cfpweb.tabular.reading import NO, YES, is_internal
 from cfpweb.tabular.roles import NOT_READ
 from cfpweb.tabular.values import is_figure
 
@@ -41,7 +41,7 @@ _FOUND = ROLES | {
     "serial": say("Number"), "code": say("Code"), "document": say("Number"), "parent": say("Assembly"),
     "assembly": say("Assembly"), "site": say("Workshop"), "carrier": say("Kind"), "group": say("Group"),
     "category": say("Category"), "source": say("Data source"), "type": say("Data type"),
-    "per_amount": say("One unit equals"), "per_unit": say("In the unit"), "id": Text(zh="cfpweb ID", en="cfpweb ID"),
+    "per_amount": say("One unit equals"), "per_unit": say("In the unit"), "id": as_written("cfpweb ID"),
 }  # fmt: skip
 
 
@@ -76,15 +76,11 @@ class MarkedSheet:
     def __init__(self, plan: Plan) -> None:
         reading = plan.reading
         self.answers = reading.interview.answers
-        self.sheets = [
-            (n, grid)
-            for n, grid in enumerate(reading.grids)
-            if grid.rows and not (grid.hidden and grid.name.startswith("cfpweb"))
-        ]
+        self.sheets = [(n, grid) for n, grid in enumerate(reading.grids) if grid.rows and not is_internal(grid)]
         self.sheet, self.first = self.place(plan)
         self.grid = reading.grids[self.sheet] if self.sheets else Grid("", [])
         self.blocks = [block for block in reading.blocks if block.sheet == self.sheet]
-        self.is_left_out = self.answers.get(f"sheet.{self.sheet}", SKIP if self.grid.hidden else COUNT) == SKIP
+        self.is_left_out = bool(self.sheets) and reading.leaves_out(self.sheet)
         self.used = {place[1:] for row in plan.rows for place in row.places if place[0] == self.grid.name}
         self.troubled = {cell for question in plan.questions for cell in question.cells} | {
             each.cell for each in plan.refusals
@@ -144,9 +140,7 @@ class MarkedSheet:
             "struck": place in grid.struck,
             "corrected": place in grid.corrected,
         }
-        return MarkedCell(
-            f"{get_column_letter(column + 1)}{row + 1}", text, " ".join(key for key in marks if marks[key])
-        )
+        return MarkedCell(cell_name(row, column), text, " ".join(key for key in marks if marks[key]))
 
     def menu(self, block: Block, column: Column) -> Menu:
         key = f"{block.key}.{column.index}"
@@ -175,11 +169,9 @@ class MarkedSheet:
         if answered := [key for key in (pointer, *keys) if key in self.answers]:
             return [Button(say("Undo"), setting(key)) for key in answered]
         if is_header:
-            return (
-                [Button(say("Not a header"), setting(pointer, NO))]
-                if any(block.header.row == row for block in self.blocks)
-                else []
-            )
+            if any(block.header.row == row for block in self.blocks):
+                return [Button(say("Not a header"), setting(pointer, NO))]
+            return []
         buttons = []
         for block, key in zip(blocks, keys, strict=True):
             is_skipped = any(each.row_key == key for each in self.skipped.get(row, ()))

@@ -13,6 +13,7 @@ from cfpweb.sheets.models import Layout
 from cfpweb.studies.models import Study
 from cfpweb.tabular.asking import SKIP
 from cfpweb.tabular.blocks import Block
+from cfpweb.tabular.gaps import BY_ROW
 from cfpweb.tabular.reading import Reading
 from cfpweb.tabular.words import folded
 
@@ -94,7 +95,7 @@ def recall(study: Study, reading: Reading) -> dict[str, str]:
             if key.startswith(KIND):
                 answers[key] = answer
             elif _OF_ALL_ROWS.fullmatch(key) and (
-                not is_alike or (has_new_names and key.endswith("unit") and answer != "rows")
+                not is_alike or (has_new_names and key.endswith("unit") and answer != BY_ROW)
             ):
                 continue
             elif _lasts(block, key, answer):

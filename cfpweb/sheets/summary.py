@@ -8,9 +8,22 @@ from cfpweb.engine.text import Text, listed, say
 from cfpweb.engine.units import dimension, is_unit, ratio
 from cfpweb.sheets.plan import Plan, Step
 from cfpweb.studies.models import UnitProcess
+from cfpweb.tabular.asking import as_written
 from cfpweb.tabular.columns import is_counted
 
 MOST_PARTS = 8
+_BY_FLOW = {
+    "material:water": say("water"),
+    "energy:electricity": say("electricity"),
+    "energy:heat": say("heat or steam"),
+    "waste:wastewater": say("wastewater"),
+}
+_BY_KIND = {
+    "material": say("materials"),
+    "waste": say("waste"),
+    "emission": say("emissions"),
+    "transport": say("transport"),
+}
 
 
 class Sentence(NamedTuple):
@@ -20,28 +33,19 @@ class Sentence(NamedTuple):
 
 
 def _what(step: Step) -> Text:
-    flow = step.line.flow
-    by_flow = {
-        "material:water": say("water"),
-        "energy:electricity": say("electricity"),
-        "energy:heat": say("heat or steam"),
-    }
-    by_kind = {
-        "material": say("materials"),
-        "waste": say("waste"),
-        "emission": say("emissions"),
-        "transport": say("transport"),
-    }
-    if flow == "waste:wastewater":
-        return say("wastewater")
-    return by_flow.get(flow) or by_kind.get(step.line.kind) or Text(zh=step.row.name, en=step.row.name)
+    return _BY_FLOW.get(step.line.flow) or _BY_KIND.get(step.line.kind) or as_written(step.row.name)
 
 
 def _quantity(amount: float, unit: str) -> str:
     """In the unit that reads most easily."""
     if dimension(unit) == "mass":
         grams = amount * (ratio(unit, "g") or 0)
-        unit, amount = ("t", grams / 1e6) if grams >= 1e6 else ("kg", grams / 1e3) if grams >= 1e3 else ("g", grams)
+        if grams >= 1e6:
+            amount, unit = grams / 1e6, "t"
+        elif grams >= 1e3:
+            amount, unit = grams / 1e3, "kg"
+        else:
+            amount, unit = grams, "g"
     elif unit.startswith(("万", "萬")) and (step := ratio(unit, unit[1:])):
         amount, unit = amount * step, unit[1:]
     digits = min(15, len(f"{amount:.0f}")) if amount >= 100 else 4

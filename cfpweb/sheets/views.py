@@ -85,7 +85,7 @@ def _land(request: Request, made: Import) -> HttpResponse:
     return redirect(made)
 
 
-def _plan(request: Request, study: Study, kept: Upload) -> tuple[Plan, dict[str, str]]:
+def _plan(request: Request, study: Study, kept: Upload) -> Plan:
     """With the answers so far, which are kept. Raises InvalidValueError for a file that cannot be opened."""
     data, period = bytes(kept.data), period_months(study.period_start, study.period_end)
     answers, reading = kept.answers, None
@@ -99,10 +99,10 @@ def _plan(request: Request, study: Study, kept: Upload) -> tuple[Plan, dict[str,
     if answers != kept.answers:
         study.uploads.filter(pk=kept.pk).update(answers=answers)
     if "save" in request.POST and (plan := held.take(study, kept, answers, request.POST.get("seen", ""))):
-        return plan, answers
+        return plan
     if reading is None or answers:
         reading = read_table(data, answers, period=period)
-    return Plan(study, reading, file=source_file(kept), table=kept.table), answers
+    return Plan(study, reading, file=source_file(kept), table=kept.table)
 
 
 @collector_paused()
@@ -114,7 +114,7 @@ def preview(request: Request, study_id: int, upload_id: int, *, may_save: bool =
         return _land(request, get_list_or_404(study.imports.filter(upload_number=upload_id, user=request.user))[0])
     context: dict[str, Any] = {"study": study, "upload": kept}
     try:
-        plan, answers = _plan(request, study, kept)
+        plan = _plan(request, study, kept)
     except InvalidValueError as error:
         return render(request, "sheets/preview.html", context | {"refusal": local(error.text)})
     seen = plan.digest
@@ -128,7 +128,7 @@ def preview(request: Request, study_id: int, upload_id: int, *, may_save: bool =
             return preview(request, study_id, upload_id, may_save=False)
         messages.error(request, _("The preview has changed. Look at it again, and then import."))
     page = render(request, "sheets/preview.html", context | preview_context(plan) | {"seen": seen})
-    held.hold(plan, kept, answers)
+    held.hold(plan, kept)
     return page
 
 

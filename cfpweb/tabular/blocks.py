@@ -135,7 +135,9 @@ class _Cutter:
 
     def is_data(self, row: int) -> bool:
         """Such as 原料 | 若干 | kg, whose words could be titles."""
-        for column in self.open[0].header.all("unit", "id") if self.open else ():
+        if not self.open:
+            return False
+        for column in self.open[0].header.all("unit", "id"):
             text = as_text(self.grid.cell(row, column.index))
             if text != column.title and is_unit(text) and text.lower() != "unit":
                 return True
@@ -206,7 +208,9 @@ class _Cutter:
         if unheaded := self.unrecognised():
             self.found.insert(0, unheaded)
         for block in self.found:  # The preparer's name often stands below the table.
-            kept = ("prepared_by", "prepared_on", "period", *(["unit"] if block in self.open else []))
+            kept = ["prepared_by", "prepared_on", "period"]
+            if block in self.open:
+                kept.append("unit")
             block.labels = {key: self.labels[key] for key in kept if key in self.labels} | block.labels
         return self.found
 

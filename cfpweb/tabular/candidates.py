@@ -5,9 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise, product
 
-from cfpweb.engine.units import dimension, is_unit
 from cfpweb.tabular.cells import Cells
-from cfpweb.tabular.columns import UNKNOWN, Column
+from cfpweb.tabular.columns import UNKNOWN, Column, is_mass
 from cfpweb.tabular.formulas import Figure, Formula
 from cfpweb.tabular.series import is_part
 from cfpweb.tabular.words import folded
@@ -40,7 +39,7 @@ def is_actual(column: Column) -> bool:
 
 
 def is_weight(column: Column) -> bool:
-    return column.field == "mass" or (is_unit(column.unit) and dimension(column.unit) == "mass")
+    return column.field == "mass" or is_mass(column.unit)
 
 
 def preferring(columns: list[Column], is_better: Callable[[Column], object]) -> list[Column]:

@@ -83,6 +83,9 @@ class Cells:
         """With what its format adds, such as a unit."""
         return self.grid.formatted.get((row, column.index)) or self.raw(row, column)
 
+    def shows_percent(self, row: int, column: Column) -> bool:
+        return as_text(self.shown(row, column)).endswith(PERCENT)
+
     def is_filled(self, row: int, column: Column) -> bool:
         return not is_blank(self.raw(row, column))
 

@@ -75,6 +75,10 @@ def is_coal_equivalent(unit: str) -> bool:
     return bool(_COAL_EQUIVALENT.search(simplified(unit)))
 
 
+def is_mass(unit: str) -> bool:
+    return is_unit(unit) and dimension(unit) == "mass"
+
+
 def is_counted(unit: str) -> bool:
     return is_unit(unit) and dimension(unit) not in ("mass", "energy", "volume", "area", "length", "freight", "money")
 

@@ -11,7 +11,7 @@ from cfpweb.engine.text import Text, say
 from cfpweb.engine.units import dimension, is_unit
 from cfpweb.tabular.basis import Rate
 from cfpweb.tabular.cells import PERCENT, Cells
-from cfpweb.tabular.columns import Column
+from cfpweb.tabular.columns import Column, is_mass
 from cfpweb.tabular.grid import as_text
 from cfpweb.tabular.measures import CellError, rate_of
 from cfpweb.tabular.rows import Month, agree, digits, nearly, signed_sum, step
@@ -206,7 +206,7 @@ def _step_to(wanted: Rate | None, rate: Rate | None, column: Column) -> Decimal:
 def _per_cent(cells: Cells, row: int, column: Column) -> Decimal | None:
     """Under a title without the sign, a column of small figures holds fractions. A loss of 1 is 1%."""
     value = _value(cells, row, column)
-    if value is None or column.is_percent or as_text(cells.shown(row, column)).endswith(PERCENT):
+    if value is None or column.is_percent or cells.shows_percent(row, column):
         return value
     largest = cells.largest(column)
     return value * 100 if largest < 1 or (largest == 1 and column.field == "allocation") else value
@@ -215,7 +215,7 @@ def _per_cent(cells: Cells, row: int, column: Column) -> Decimal | None:
 def _weigh(figure: Figure, cells: Cells, row: int, each: Column) -> None:
     """A row that is in kg already, or has no weight, stays as it is."""
     weight = _value(cells, row, each)
-    if is_unit(figure.unit) and dimension(figure.unit) == "mass":
+    if is_mass(figure.unit):
         return
     if not weight:
         figure.notes.append(say("“%(title)s” is blank, so this stays a count.", title=each.title))

@@ -47,7 +47,7 @@ class Grid:
         return self.cell(*self.merged.get((row, column), (row, column)))
 
     def address(self, row: int, column: int) -> str:
-        address = f"{get_column_letter(column + 1)}{row + 1}"
+        address = cell_name(row, column)
         return f"{self.name}!{address}" if self.name else address
 
     def correct(self, row: int, column: int, typed: str) -> None:
@@ -64,6 +64,11 @@ class Grid:
             self.merged |= {
                 (row, c): (top, left) for c in range(left, min(right, MAX_COLUMNS)) if (row, c) != (top, left)
             }
+
+
+def cell_name(row: int, column: int) -> str:
+    """B4, without its sheet."""
+    return f"{get_column_letter(column + 1)}{row + 1}"
 
 
 def check_size(rows: int, columns: int) -> None:

@@ -158,11 +158,9 @@ def header_at(grid: Grid, row: int, span: range, *, free_above: bool = False) ->
     header = _header(row, rows, span)
     is_labelled = any(re.match(r"(?!其中|单位)[^(（]{2,8}[:：]", title) for title in titles)  # 填报单位：…
     while not is_labelled and len(rows) < MOST_ROWS and (lower := _titles(grid, row + len(rows), span)):
-        if (
-            _header(row, [lower], span).is_recognised
-            and not grid.merged.keys() & {(row + len(rows), n) for n in span}
-            and _header(row, [lower], span).all(*_KEYS)
-        ):
+        alone = _header(row, [lower], span)
+        is_merged = any((row + len(rows), n) in grid.merged for n in span)
+        if alone.is_recognised and alone.all(*_KEYS) and not is_merged:
             break
         if not _continues(header, lower, span):
             break

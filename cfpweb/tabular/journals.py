@@ -41,7 +41,9 @@ def _rate_by_month(own: list[Row]) -> list[Row]:
     answer = total.cells.interview.choose(
         f"{total.block.key}.mean.{total.index}.{total.column.index}", [total.cell("amount")], text, choices
     )
-    return [total] if answer == "mean" else []
+    if answer != "mean":
+        return []
+    return [total]
 
 
 def sum_by_item(rows: list[Row]) -> list[Row]:

@@ -54,8 +54,8 @@ def named_unit(name: str) -> tuple[str, str]:
 def _heading_unit(cells: Cells, column: Column) -> Rate | None:
     """单位：吨、元 leaves one unit for amounts."""
     written = [each for each in re.split(r"[、,，;；\s]+", cells.block.labels.get("unit", "")) if each]
-    if whole := read_rate(cells.block.labels.get("unit", "")):
-        written = [cells.block.labels["unit"]] if whole.unit else written
+    if read_rate(cells.block.labels.get("unit", "")):
+        written = [cells.block.labels["unit"]]
     rates = [rate for each in written if not is_money(each) and (rate := read_rate(each))]
     if len(rates) == 1:
         return rates[0]
@@ -72,8 +72,6 @@ def _heading_unit(cells: Cells, column: Column) -> Rate | None:
 def _implied_unit(cells: Cells, column: Column) -> Rate | None:
     if is_unit(column.hint):
         return Rate(column.hint)
-    if column.field == "share":
-        return Rate(PERCENT)
     if column.field == "pieces":
         counted = re.search("(.)数", column.words)
         return Rate(counted[1] if counted else "个")

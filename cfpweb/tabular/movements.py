@@ -59,7 +59,8 @@ def _net(rows: list[Row], moves: dict[Row, str], counted: str) -> list[Row]:
             _negate(row)
         if is_back or row in stocks or moves[row] in (counted, "") or is_forced(row):
             row.is_dated = True
-            row.months = {} if stocks else row.months
+            if stocks:
+                row.months = {}
             kept.append(row)
         elif moves[row] in ("purchase", "refund"):
             row.skip(say("A purchase; what was issued is counted"))
@@ -73,14 +74,15 @@ def net_movements(rows: list[Row]) -> list[Row]:
     moves = {}
     for row in rows:
         bare = _RETURNED.sub("", row.name)
-        is_return = bare != row.name and folded(bare) in names and not row.is_from_title
-        row.name = bare if is_return else row.name
-        moves[row] = "reversal" if is_return else "" if row.is_total else _movement(row)
+        if bare != row.name and folded(bare) in names and not row.is_from_title:
+            row.name, moves[row] = bare, "reversal"
+        else:
+            moves[row] = "" if row.is_total else _movement(row)
     kinds = set(moves.values())
     is_journal = rows and (rows[0].block.header.all("movement") or any(row.is_dated for row in rows))
     if not kinds & set(_BACK) and not (is_journal and kinds - {""}):
         return rows
-    counted = "issue" if "issue" in kinds else "purchase" if "purchase" in kinds else ""
+    counted = next((kind for kind in ("issue", "purchase") if kind in kinds), "")
     kept = {row for own in by_item(rows) for row in _net(own, moves, counted)}
     return [row for row in rows if row in kept]
 

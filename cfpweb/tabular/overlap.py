@@ -7,7 +7,7 @@ from cfpweb.engine.text import say
 from cfpweb.tabular import kinds
 from cfpweb.tabular.asking import COUNT, Choice
 from cfpweb.tabular.blocks import Block
-from cfpweb.tabular.rows import Row, agree, summed, total_in
+from cfpweb.tabular.rows import Row, agree, by_item, summed, total_in
 from cfpweb.tabular.totals import without
 from cfpweb.tabular.words import folded
 
@@ -59,12 +59,10 @@ def _is_continued(rows: list[Row]) -> bool:
 
 
 def join_periods(rows: list[Row]) -> list[Row]:
-    groups = defaultdict(list)
-    for row in rows:
-        if not row.block.is_ours and (_months(row) or row.is_dated) and not _is_summary(row.block):
-            groups[row.item].append(row)
-    joined = {own[0]: summed(own) for own in groups.values() if len(own) > 1 and _is_continued(own)}
-    gone = {row for own in groups.values() if own[0] in joined for row in own[1:]}
+    dated = [row for row in rows if not row.block.is_ours and (_months(row) or row.is_dated)]
+    groups = by_item([row for row in dated if not _is_summary(row.block)])
+    joined = {own[0]: summed(own) for own in groups if len(own) > 1 and _is_continued(own)}
+    gone = {row for own in groups if own[0] in joined for row in own[1:]}
     return [joined.get(row, row) for row in rows if row not in gone]
 
 

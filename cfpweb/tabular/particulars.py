@@ -11,6 +11,7 @@ from cfpweb.engine.values import storable
 from cfpweb.tabular.cells import Cells
 from cfpweb.tabular.columns import Column
 from cfpweb.tabular.grid import Broken, as_text
+from cfpweb.tabular.periods import When
 from cfpweb.tabular.values import is_blank, read_date, read_quantity
 from cfpweb.tabular.words import folded
 
@@ -39,7 +40,7 @@ def _distance(cells: Cells, row: int, column: Column) -> float:
 def _date(cells: Cells, row: int, column: Column, *, is_journal: bool) -> date | None:
     when = cells.when(row)
     if when and when.year and when.month:
-        return date(when.year, when.month, 1) if not when.day else _day(cells, row, column)
+        return date(when.year, when.month, 1) if not when.day else _day(cells, row, column, when)
     if when and not when.year:
         return None
     try:
@@ -50,9 +51,7 @@ def _date(cells: Cells, row: int, column: Column, *, is_journal: bool) -> date |
         raise
 
 
-def _day(cells: Cells, row: int, column: Column) -> date:
-    when = cells.when(row)
-    assert when is not None
+def _day(cells: Cells, row: int, column: Column, when: When) -> date:
     try:
         return date(when.year, when.month, when.day)
     except ValueError:

@@ -16,7 +16,7 @@ from cfpweb.tabular.choosing import Chooser
 from cfpweb.tabular.entries import EntryReader
 from cfpweb.tabular.formats import read_grids
 from cfpweb.tabular.formulas import Formula
-from cfpweb.tabular.grid import MAX_COLUMNS, Grid, as_text
+from cfpweb.tabular.grid import MAX_COLUMNS, Grid, as_text, cell_name
 from cfpweb.tabular.kinds import UTILITIES, kind_of
 from cfpweb.tabular.overlap import count_once
 from cfpweb.tabular.particulars import pack_size
@@ -42,6 +42,9 @@ class Reading:
     blocks: list[Block] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
 
+    def leaves_out(self, sheet: int) -> bool:
+        return self.interview.answers.get(f"sheet.{sheet}", SKIP if self.grids[sheet].hidden else COUNT) == SKIP
+
     @property
     def skipped(self) -> list[Remark]:
         """Each row once, though it may be left out of several columns' sums."""
@@ -62,6 +65,11 @@ class Reading:
     def problems(self) -> list[Remark]:
         """All that keeps the rows from being used, cell by cell."""
         return self.refusals + [Remark(cell, each.in_full) for each in self.questions for cell in each.cells]
+
+
+def is_internal(grid: Grid) -> bool:
+    """One of the hidden sheets of cfpweb's own workbook."""
+    return grid.hidden and grid.name.startswith("cfpweb")
 
 
 def _correct(grids: list[Grid], interview: Interview) -> None:
@@ -155,7 +163,7 @@ def _note_corrections(row: Row) -> None:
     if grid.corrected:
         own = {place[1] for place in row.places if place[0] == grid.name}
         row.corrections = [
-            f"{grid.address(*place).rpartition('!')[2]}: {as_text(old) or '∅'} → {as_text(grid.cell(*place)) or '∅'}"
+            f"{cell_name(*place)}: {as_text(old) or '∅'} → {as_text(grid.cell(*place)) or '∅'}"
             for place, old in grid.corrected.items()
             if place[0] in own
         ]
@@ -163,16 +171,19 @@ def _note_corrections(row: Row) -> None:
 
 def _read_sheet(reading: Reading, sheet: int, years: Years) -> list[Row]:
     grid, interview = reading.grids[sheet], reading.interview
-    if grid.name.startswith("cfpweb") and grid.hidden:
+    if is_internal(grid):
         return []
-    key = f"sheet.{sheet}"
-    if interview.answers.get(key, SKIP if grid.hidden else COUNT) == SKIP:
+    if reading.leaves_out(sheet):
         interview.skipped.append(
-            Remark(grid.name, say("A hidden sheet") if grid.hidden else say("Left out by you"), row_key=key)
+            Remark(
+                grid.name, say("A hidden sheet") if grid.hidden else say("Left out by you"), row_key=f"sheet.{sheet}"
+            )
         )
         return []
     blocks, above = blocks_of(grid, sheet, _pointed(interview.answers, sheet))
-    for row in above if blocks else ():
+    if not blocks:
+        return []
+    for row in above:
         column, cell = next((n, cell) for n, cell in enumerate(grid.rows[row]) if cell is not None)
         remark = Remark(
             grid.address(row, column), say("Above the first header"), as_text(cell)[:60], Spot(sheet, row, column)
@@ -180,6 +191,17 @@ def _read_sheet(reading: Reading, sheet: int, years: Years) -> list[Row]:
         interview.skipped.append(remark)
     reading.blocks += blocks
     return [row for block in blocks for row in _read_block(block, interview, years)]
+
+
+def _explain_no_rows(reading: Reading) -> None:
+    """A form that was left blank needs no explanation."""
+    interview, reasons = reading.interview, (say("No column of amounts"), say("Money"))
+    if any(each.text in reasons for each in interview.skipped):
+        cause = say("No amounts were found, only figures such as money. Say which column has them.")
+        interview.refusals.append(Remark(reading.blocks[0].place, cause))
+    elif not any(block.header.is_recognised and block.header.all("name") for block in reading.blocks):
+        cause = say("No table was found. It needs a header with a name and an amount, such as 名称, 数量, 单位.")
+        interview.refusals.append(Remark("A1", cause))
 
 
 def read_table(raw: bytes, corrections: Mapping[str, str] | None = None, *, period: Sequence[str] = ()) -> Reading:
@@ -198,17 +220,6 @@ def read_table(raw: bytes, corrections: Mapping[str, str] | None = None, *, peri
     if not period:
         for row in reading.rows:
             row.notes += row.month_notes
-    is_blank_form = any(block.header.is_recognised and block.header.all("name") for block in reading.blocks)
-    has_figures = any(each.text in (say("No column of amounts"), say("Money")) for each in interview.skipped)
     if not reading.rows and not reading.problems and not interview.answers:
-        if has_figures:
-            interview.refusals.append(
-                Remark(
-                    reading.blocks[0].place,
-                    say("No amounts were found, only figures such as money. Say which column has them."),
-                )
-            )
-        elif not is_blank_form:
-            cause = say("No table was found. It needs a header with a name and an amount, such as 名称, 数量, 单位.")
-            interview.refusals.append(Remark("A1", cause))
+        _explain_no_rows(reading)
     return reading

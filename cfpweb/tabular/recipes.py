@@ -4,23 +4,19 @@ from decimal import Decimal
 
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.text import say
-from cfpweb.engine.units import dimension, is_unit
 from cfpweb.tabular.asking import Choice, Question
 from cfpweb.tabular.basis import Basis, batch_in, per_product_in, typed_quantity
 from cfpweb.tabular.cells import PERCENT
+from cfpweb.tabular.columns import is_mass
 from cfpweb.tabular.grid import as_text
 from cfpweb.tabular.rows import Row, digits
 
 OF_THE_BATCH, OF_THEIR_SUM = "batch", "sum"
 
 
-def _is_a_mixture(unit: str) -> bool:
-    return is_unit(unit) and dimension(unit) == "mass"
-
-
 def _typed_batch(typed: str) -> Basis:
     amount, unit = typed_quantity(typed)
-    if not _is_a_mixture(unit):
+    if not is_mass(unit):
         raise InvalidValueError(say("Give a mass, such as 1000 kg."))
     return Basis(amount=amount, unit=unit)
 
@@ -31,7 +27,7 @@ def _batch(shares: list[Row]) -> tuple[Basis, Basis | None] | None:
     notes = [" ".join(map(as_text, block.cells(row))) for row in block.rows if row > shares[-1].index]
     for title in [*reversed(block.captions), *notes, *block.sheet_captions]:
         found = batch_in(title) or per_product_in(title)
-        if found and _is_a_mixture(found.unit):
+        if found and is_mass(found.unit):
             return found, found
     text = say("The recipe is in per cent (%(row)s). What mass of the mixture is it for?", row=first.described)
     question = Question(f"{block.key}.batch", [first.cells.title_address(first.column)], text, example="1000 kg")
@@ -42,14 +38,12 @@ def _batch(shares: list[Row]) -> tuple[Basis, Basis | None] | None:
 def _whole(shares: list[Row]) -> Decimal | None:
     """What the shares are parts of: 100, 1, or their own sum."""
     first, total = shares[0], sum((row.value for row in shares), Decimal(0))
-    has_sign = first.column.is_percent or as_text(first.cells.shown(first.index, first.column)).endswith(PERCENT)
+    shows_percent = first.cells.shows_percent(first.index, first.column)
     if abs(total - 100) <= Decimal("0.5"):
         return Decimal(100)
-    if abs(total - 1) <= Decimal("0.005") and not as_text(first.cells.shown(first.index, first.column)).endswith(
-        PERCENT
-    ):
+    if abs(total - 1) <= Decimal("0.005") and not shows_percent:
         return Decimal(1)
-    if not has_sign and "份" in first.column.title and total:
+    if not (shows_percent or first.column.is_percent) and "份" in first.column.title and total:
         return total
     figures = {"name": first.name, "share": digits(first.value), "sum": digits(total)}
     choices = [Choice(OF_THE_BATCH, say("Take them as they are: %(name)s %(share)s of 100", **figures))]

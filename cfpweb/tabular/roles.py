@@ -154,9 +154,10 @@ def _choose_name(cells: Cells, samples: dict[int, list[Cell]]) -> None:
         best = chosen[0]
     else:
         ranks: tuple[str, ...] = ("name", "carrier", "weak_name", "gas", "product")
-        if not _titles_name_things(cells):
+        titles_name_things = _titles_name_things(cells)
+        if not titles_name_things:
             ranks += ("aspect",)
-        if not header.all("date", "site") or not _titles_name_things(cells):
+        if not header.all("date", "site") or not titles_name_things:
             ranks += ("", "note", "flow", "group", "material", "code")
 
         has_substance = any(_SUBSTANCE.search(column.words) for column in header.all(*NAMES))

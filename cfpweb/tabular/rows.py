@@ -8,8 +8,6 @@ from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
-from openpyxl.utils import get_column_letter
-
 from cfpweb.engine.months import odd_months
 from cfpweb.engine.numbers import plain
 from cfpweb.engine.text import Text, say
@@ -19,6 +17,7 @@ from cfpweb.tabular.basis import Basis
 from cfpweb.tabular.blocks import Block
 from cfpweb.tabular.cells import Cells
 from cfpweb.tabular.columns import Column
+from cfpweb.tabular.grid import cell_name
 from cfpweb.tabular.periods import When
 from cfpweb.tabular.words import folded
 
@@ -92,11 +91,16 @@ class Row:
     @property
     def month_notes(self) -> list[Text]:
         """For where no study says which months to expect."""
+        if not self.months:
+            return []
+        notes = []
         numbers = {month for _year, month in self.months}
-        blank = [str(month) for month in range(1, 13) if month not in numbers]
-        notes = [say("No figure for month %(months)s.", months=", ".join(blank))] if numbers and blank else []
-        by_name = {f"{year}-{month:02}": float(value) for (year, month), value in self.months.items()}
-        return notes + list(odd_months(by_name, ()).values() if all(year for year, _month in self.months) else ())
+        if blank := [str(month) for month in range(1, 13) if month not in numbers]:
+            notes.append(say("No figure for month %(months)s.", months=", ".join(blank)))
+        if all(year for year, _month in self.months):
+            by_name = {f"{year}-{month:02}": float(value) for (year, month), value in self.months.items()}
+            notes += odd_months(by_name, ()).values()
+        return notes
 
     def value_in(self, unit: str) -> Decimal:
         return self.value * step(self.unit, unit)
@@ -131,7 +135,7 @@ class Row:
     def source_cells(self) -> str:
         """B3:B14, D3. Another sheet's have its name."""
         if len(self.places) == 1:
-            return _address(*self.places[0][1:])
+            return cell_name(*self.places[0][1:])
         found = []
         for sheet, places in groupby(sorted(set(self.places)), key=lambda place: place[0]):
             prefix = "" if sheet == self.block.grid.name else f"{sheet}!"
@@ -154,10 +158,6 @@ def _runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
     return runs
 
 
-def _address(row: int, column: int) -> str:
-    return f"{get_column_letter(column + 1)}{row + 1}"
-
-
 def _ranges(places: list[tuple[int, int]]) -> list[str]:
     rows_of, columns_of = defaultdict(list), defaultdict(list)
     for row, column in places:
@@ -168,7 +168,7 @@ def _ranges(places: list[tuple[int, int]]) -> list[str]:
     found = []
     for (top, bottom), columns in sorted(columns_of.items()):
         for left, right in _runs(columns):
-            first, last = _address(top, left), _address(bottom, right)
+            first, last = cell_name(top, left), cell_name(bottom, right)
             found.append(first if first == last else f"{first}:{last}")
     return found
 

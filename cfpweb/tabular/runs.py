@@ -126,9 +126,10 @@ def _mark_the_whole(rows: list[Row]) -> None:
     undated = [row for row in counted if not (row.when and row.is_dated) and not is_forced(row)]
     if len(counted) < 2 or not undated:
         return
-    ends = [undated[0], undated[-1]] if len(counted) > 2 else []
+    ends = []
+    if len(counted) > 2 and len(counted) == len(rows):  # A row that is called the total leaves none to find.
+        ends = [row for row in (undated[0], undated[-1]) if not _label_says("part", row)]
     called_so = (row for row in undated if _label_says("whole", row))
-    ends = [row for row in ends if len(counted) == len(rows) and not _label_says("part", row)]
     summing = (row for row in ends if adds_up(row, [each for each in counted if each is not row]))
     if whole := next(called_so, None) or next(summing, None):
         whole.is_total = True
