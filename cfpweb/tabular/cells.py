@@ -106,6 +106,7 @@ class Cells:
         shown = self.shown(row, column)
         if (
             column.field == "multiplier"
+            and not is_figure(shown)  # A plain number is read as any other, with the file's decimal mark.
             and (times := _TIMES.fullmatch(narrowed(as_text(shown))))
             and int(times[2] or 1)
         ):

@@ -228,5 +228,5 @@ class Chooser:
         sheet.keep_one_span()
         weights, counts = sheet.weights()
         if (weights and counts) or (sheet.one("each") and (counts or sheet.parts() or sheet.balances())):
-            return self.counted_and_weighed(weights)
+            return self.allocated(self.counted_and_weighed(weights))
         return self.allocated(self.scaled(self.plain_amount()))
