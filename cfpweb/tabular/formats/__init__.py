@@ -48,11 +48,17 @@ def _read_archive(raw: bytes) -> list[Grid]:
     return read_xlsx(archive)
 
 
+def _root_tag(text: str) -> str:
+    """Empty if the text does not open with markup."""
+    match = _ROOT.match(text)
+    return match[1].lower() if match else ""
+
+
 def _read_text(raw: bytes) -> list[Grid]:
     start = opening(raw)
     if _WEB_ARCHIVE.match(start):
         return read_web_archive(raw)
-    root = found[1].lower() if (found := _ROOT.match(start)) else ""
+    root = _root_tag(start)
     if root == "workbook":
         return read_excel_xml(as_utf8(raw))
     if root == "document":

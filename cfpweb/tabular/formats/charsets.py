@@ -22,9 +22,11 @@ def _wide_encoding(raw: bytes) -> str | None:
         return "utf-16"
     # With no mark, it is UTF-16 if most separators take two bytes. Other text may be padded with NULs.
     start = raw[:_OPENING_BYTES]
-    separators = sum(map(start.count, _SEPARATORS.encode()))
+    separators = sum(start.count(byte) for byte in _SEPARATORS.encode())
     for encoding in ("utf-16-le", "utf-16-be"):
-        if 2 * sum(map(start.decode(encoding, "replace").count, _SEPARATORS)) > separators:
+        text = start.decode(encoding, "replace")
+        wide_separators = sum(text.count(separator) for separator in _SEPARATORS)
+        if 2 * wide_separators > separators:
             return encoding
     return None
 
@@ -33,12 +35,14 @@ def _is_big5(raw: bytes) -> bool:
     """Read as GB18030, Big5 gives no error, but gives characters of private use."""
     if any(word.encode("cp950") in raw for word in ("單位", "名稱")):
         return True
-    start = raw[:_OPENING_BYTES]
-    as_gb, as_big5 = (len(_UNLIKELY.findall(start.decode(each, "replace"))) for each in ("gb18030", "cp950"))
-    return as_gb > as_big5 + 1
+    return _count_unlikely_characters(raw, "gb18030") > _count_unlikely_characters(raw, "cp950") + 1
 
 
-def _encodings(raw: bytes, declared: str) -> list[str]:
+def _count_unlikely_characters(raw: bytes, encoding: str) -> int:
+    return len(_UNLIKELY.findall(raw[:_OPENING_BYTES].decode(encoding, "replace")))
+
+
+def _encodings_to_try(raw: bytes, declared: str) -> list[str]:
     if wide := _wide_encoding(raw):
         return [wide]
     if raw.startswith(codecs.BOM_UTF8):
@@ -57,16 +61,17 @@ def _encodings(raw: bytes, declared: str) -> list[str]:
 
 def opening(raw: bytes) -> str:
     """The start of a file, decoded well enough to see its markup."""
-    return raw[:_OPENING_BYTES].decode(_wide_encoding(raw) or "utf-8", "replace").lstrip("\ufeff")
+    encoding = _wide_encoding(raw) or "utf-8"
+    return raw[:_OPENING_BYTES].decode(encoding, "replace").lstrip("\ufeff")
 
 
 def declared_charset(raw: bytes) -> str:
-    found = _DECLARATION.search(opening(raw))
-    return found[1] if found else ""
+    declaration = _DECLARATION.search(opening(raw))
+    return declaration[1] if declaration else ""
 
 
 def decode(raw: bytes, declared: str = "") -> str:
-    for encoding in _encodings(raw, declared):
+    for encoding in _encodings_to_try(raw, declared):
         with suppress(UnicodeDecodeError):
             return raw.decode(encoding).lstrip("\ufeff")
     raise InvalidValueError(say("The file is not text in UTF-8, UTF-16 or GB18030. Save it as UTF-8."))

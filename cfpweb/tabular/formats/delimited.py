@@ -13,9 +13,9 @@ _FORMULA_GUARD = re.compile(r"^( *)'(?=[=+@-])")  # This apostrophe only keeps t
 
 
 def read_delimited(text: str) -> list[Grid]:
-    delimiter = stated[1] if (stated := re.match(r'"?sep=(.)', text)) else _delimiter(text)
+    delimiter = _delimiter(text)
     rows = _split(_without_empty_end(text, delimiter), delimiter)
-    spaced = delimiter != "\t" and all(value.startswith(" ") for row in rows for value in row[1:] if value)
+    spaced = delimiter != "\t" and _has_space_after_every_delimiter(rows)
     sheet = Sheet(Book())
     for r, row in enumerate(rows):
         for c, value in enumerate(row):
@@ -32,10 +32,23 @@ def read_delimited(text: str) -> list[Grid]:
 
 
 def _delimiter(text: str) -> str:
-    """The one that splits most lines. A comma comes last, since it also stands inside numbers."""
+    """The one that the file declares, or else the one that splits most lines."""
+    if declaration := re.match(r'"?sep=(.)', text):
+        return declaration[1]
     lines = re.sub(r'"[^"]*"', "", text[:100_000]).splitlines()
-    counts = {mark: sum(mark in line for line in lines) for mark in "\t;,"}
-    return max(counts, key=lambda mark: counts[mark])
+
+    def lines_split_by(mark: str) -> int:
+        return len([line for line in lines if mark in line])
+
+    return max("\t;,", key=lines_split_by)  # A comma comes last, since it also stands inside numbers.
+
+
+def _has_space_after_every_delimiter(rows: list[list[str]]) -> bool:
+    for row in rows:
+        for value in row[1:]:
+            if value and not value.startswith(" "):
+                return False
+    return True
 
 
 def _without_empty_end(text: str, delimiter: str) -> str:

@@ -13,26 +13,28 @@ from cfpweb.tabular.grid import MAX_COLUMNS, Grid
 
 
 def read_excel_xml(source: IO[bytes]) -> list[Grid]:
-    book, grids = Book(), []
+    book = Book()
+    grids = []
     styles = {"Default": PLAIN}
     table = _Table(book, styles)
     for element in elements(source, "{*}Style", "{*}Date1904", "{*}Column", "{*}Row", "{*}Worksheet"):
-        name, stated = local_name(element), attributes(element)
+        name = local_name(element)
+        attrs = attributes(element)
         if name == "Style":
-            inherited = styles.get(stated.get("Parent", ""), styles["Default"])
-            styles[stated.get("ID", "")] = _style(element, inherited)
+            inherited = styles.get(attrs.get("Parent", ""), styles["Default"])
+            styles[attrs.get("ID", "")] = _style(element, inherited)
         elif name == "Date1904":
             book.from_1904 = True
         elif name == "Worksheet":
             hidden = element.findtext("{*}WorksheetOptions/{*}Visible", "").endswith("Hidden")
-            grids.append(table.sheet.finish(stated.get("Name", ""), hidden=hidden))
+            grids.append(table.sheet.finish(attrs.get("Name", ""), hidden=hidden))
             table = _Table(book, styles)
         elif local_name(element.getparent()) != "Table":  # Page breaks have rows and columns too.
             continue
         elif name == "Column":
-            table.add_column(stated)
+            table.add_column(attrs)
         else:
-            table.add_row(element, stated)
+            table.add_row(element, attrs)
     if not grids:
         raise InvalidValueError(NO_SPREADSHEET)
     return grids
@@ -45,58 +47,65 @@ class _Table:
         self.column_styles: dict[int, str] = {}
         self.next_row = self.next_column = 0
 
-    def add_column(self, stated: dict[str, str]) -> None:
-        first, count = _position(stated, self.next_column), _extent(stated, "Span")
+    def add_column(self, attrs: dict[str, str]) -> None:
+        first = _position(attrs, self.next_column)
+        count = _span(attrs, "Span")
         self.next_column = first + count
-        if is_on(stated.get("Hidden")) or is_zero(stated.get("Width")):
+        if is_on(attrs.get("Hidden")) or is_zero(attrs.get("Width")):
             self.sheet.hide_columns(first, count)
-        if style := stated.get("StyleID"):
+        if style := attrs.get("StyleID"):
             self.column_styles |= dict.fromkeys(range(first, min(first + count, MAX_COLUMNS)), style)
 
-    def add_row(self, element: Element, stated: dict[str, str]) -> None:
-        row, count = _position(stated, self.next_row), _extent(stated, "Span")
+    def add_row(self, element: Element, attrs: dict[str, str]) -> None:
+        row = _position(attrs, self.next_row)
+        count = _span(attrs, "Span")
         self.next_row = row + count
-        if is_on(stated.get("Hidden")) or is_zero(stated.get("Height")):
+        if is_on(attrs.get("Hidden")) or is_zero(attrs.get("Height")):
             self.sheet.hide_rows(row, count)
         column = 0
         for cell in element.iterchildren("{*}Cell"):
-            own = attributes(cell)
-            column, width = _position(own, column), _extent(own, "MergeAcross")
-            style = own.get("StyleID") or stated.get("StyleID") or self.column_styles.get(column, "")
-            value = _value(cell.find("{*}Data"), is_formula="Formula" in own)
+            cell_attrs = attributes(cell)
+            column = _position(cell_attrs, column)
+            width = _span(cell_attrs, "MergeAcross")
+            style = cell_attrs.get("StyleID") or attrs.get("StyleID") or self.column_styles.get(column, "")
+            value = _value(cell.find("{*}Data"), is_formula="Formula" in cell_attrs)
             self.sheet.put(row, column, value, self.styles.get(style, self.styles["Default"]))
-            self.sheet.merge(row, column, _extent(own, "MergeDown"), width)
+            self.sheet.merge(row, column, _span(cell_attrs, "MergeDown"), width)
             column += width
 
 
-def _position(stated: dict[str, str], default: int) -> int:
-    position = int(stated.get("Index", default + 1)) - 1
+def _position(attrs: dict[str, str], default: int) -> int:
+    position = int(attrs.get("Index", default + 1)) - 1
     if position < default:  # Excel refuses this too: one cell would overwrite another.
         raise ValueError("An index goes backwards.")
     return position
 
 
-def _extent(stated: dict[str, str], name: str) -> int:
+def _span(attrs: dict[str, str], name: str) -> int:
     """The file counts the rows or columns after the first."""
-    return max(int(stated.get(name) or 0), 0) + 1
+    return max(int(attrs.get(name) or 0), 0) + 1
 
 
 def _style(element: Element, style: Style) -> Style:
-    if (font := element.find("{*}Font")) is not None:
+    font = element.find("{*}Font")
+    if font is not None:
         style = style._replace(struck=is_on(attributes(font).get("StrikeThrough")))
-    if (alignment := element.find("{*}Alignment")) is not None:
+    alignment = element.find("{*}Alignment")
+    if alignment is not None:
         style = style._replace(indent=int(float(attributes(alignment).get("Indent", 0))))
-    if (shown_as := element.find("{*}NumberFormat")) is not None:
-        style = style._replace(format=number_format(attributes(shown_as).get("Format", "General")))
+    cell_format = element.find("{*}NumberFormat")
+    if cell_format is not None:
+        style = style._replace(format=number_format(attributes(cell_format).get("Format", "General")))
     return style
 
 
 def _value(data: Element | None, *, is_formula: bool) -> Value:
     if data is None:
         return UNSAVED if is_formula else None
-    if len(data):  # Rich text states every font itself, whatever the cell's is.
-        return list(_runs(data, Run("", struck=False if data.find(".//{*}S") is not None else None)))
-    kind, text = attributes(data).get("Type"), data.text or ""
+    if len(data):
+        return _rich_text(data)
+    kind = attributes(data).get("Type")
+    text = data.text or ""
     if kind == "Error":
         return error_cell(text)
     if kind == "Boolean":
@@ -111,6 +120,13 @@ def _value(data: Element | None, *, is_formula: bool) -> Value:
         if kind == "DateTime":
             return date.fromisoformat(text.strip()[:10])
     return text
+
+
+def _rich_text(data: Element) -> list[Run]:
+    font = Run("")
+    if data.find(".//{*}S") is not None:  # Then it marks all that is struck itself, whatever the cell's font is.
+        font = Run("", struck=False)
+    return list(_runs(data, font))
 
 
 def _runs(element: Element, font: Run) -> Iterator[Run]:

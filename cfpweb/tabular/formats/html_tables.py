@@ -41,6 +41,12 @@ class HtmlTable:
     columns: list[HtmlCell] = field(default_factory=list)
     rows: list[HtmlRow] = field(default_factory=list)
 
+    def all_cells(self) -> list[HtmlCell]:
+        cells = []
+        for row in self.rows:
+            cells.extend(row.cells)
+        return cells
+
 
 Content = list[Run | HtmlTable]
 
@@ -50,7 +56,7 @@ class _Context(NamedTuple):
 
     content: Content  # Where their text goes.
     table: HtmlTable | None = None
-    above: Names = frozenset()
+    ancestor_names: Names = frozenset()
     struck: bool = False
     raised: bool = False
     hidden: bool = False  # Since the start of the cell, the table or the page.
@@ -59,10 +65,12 @@ class _Context(NamedTuple):
 
 def parse_page(text: str, styles: StyleSheet) -> Content:
     # With a target no tree is built, so tags that are never closed cannot reach libxml2's limit on depth.
-    collector = _Collector(styles, max_depth=min(_MAX_DEPTH, _MAX_SEARCHED_TAGS // (text.count("</") + 1)))
+    end_tags = text.count("</")
+    collector = _Collector(styles, max_depth=min(_MAX_DEPTH, _MAX_SEARCHED_TAGS // (end_tags + 1)))
     parser = etree.HTMLParser(target=collector, encoding="utf-8", no_network=True, huge_tree=True)
     # Exports join whole pages together, and libxml2 may stop at the end of the first.
-    parser.feed(re.sub(r"</(?:html|body)\s*>", "", text, flags=re.IGNORECASE).encode() or b" ")
+    text = re.sub(r"</(?:html|body)\s*>", "", text, flags=re.IGNORECASE)
+    parser.feed(text.encode() or b" ")
     return parser.close()
 
 
@@ -70,103 +78,121 @@ class _Collector:
     """A parser target: lxml calls start, data, end and close."""
 
     def __init__(self, styles: StyleSheet, max_depth: int) -> None:
-        self.styles, self.max_depth = styles, max_depth
-        self.open = [_Context([])]
-        self.in_table: dict[int, _Context] = {}  # By table, the context that its next row starts from.
-        self.in_row: dict[int, _Context] = {}  # By table, that of the row which is open.
+        self.styles = styles
+        self.max_depth = max_depth
+        self.open_elements = [_Context([])]
+        self.table_contexts: dict[int, _Context] = {}  # By table, the context that its next row starts from.
+        self.row_contexts: dict[int, _Context] = {}  # By table, that of the row which is open.
         self.from_excel = False
-        self.cells = 0
+        self.cell_count = 0
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        check_size(len(self.open) * MAX_ROWS // self.max_depth, 0)
+        check_size(len(self.open_elements) * MAX_ROWS // self.max_depth, 0)
         if tag == "meta" and attributes.get("content") == "Excel.Sheet":
             self.from_excel = True
-        around = self._around(tag)
+        outer = self._outer_context(tag)
         names = _names(tag, attributes)
-        css = self.styles.declarations(names, around.above, attributes.get("style", ""))
+        css = self.styles.declarations(names, outer.ancestor_names, attributes.get("style", ""))
         hidden = _is_hidden(tag, attributes, css)
         if tag == "span" and self.from_excel:  # Excel hides the end of a text that its column is too narrow for.
             hidden = False
-        inside = _Context(
-            content=[] if tag in _NO_CONTENT else around.content,
-            table=around.table,
-            above=around.above | (names & self.styles.ancestors),
-            struck=around.struck or tag in ("s", "del", "strike") or "line-through" in css.get("text-decoration", ""),
-            raised=around.raised or tag == "sup" or css.get("vertical-align") == "super",
-            hidden=around.hidden or hidden,
+        inner = _Context(
+            content=[] if tag in _NO_CONTENT else outer.content,
+            table=outer.table,
+            ancestor_names=outer.ancestor_names | (names & self.styles.ancestor_names),
+            struck=outer.struck or _is_struck(tag, css),
+            raised=outer.raised or _is_raised(tag, css),
+            hidden=outer.hidden or hidden,
             tag=tag,
         )
         if tag in _BLOCKS:
-            around.content.append(Run("\n"))
-        self.open.append(self._add(inside, attributes, css))
+            outer.content.append(Run("\n"))
+        self.open_elements.append(self._start_table_part(inner, attributes, css))
 
     def data(self, text: str) -> None:
-        inside = self.open[-1]
-        between_cells = inside.tag in ("table", "tr", "tbody") and text.isspace()
-        if not inside.hidden and not between_cells:
-            inside.content.append(Run(_WHITE_SPACE.sub(" ", text), inside.struck, inside.raised))
+        inner = self.open_elements[-1]
+        between_cells = inner.tag in ("table", "tr", "tbody") and text.isspace()
+        if not inner.hidden and not between_cells:
+            inner.content.append(Run(_WHITE_SPACE.sub(" ", text), inner.struck, inner.raised))
 
     def end(self, tag: str) -> None:
-        if len(self.open) == 1:
+        if len(self.open_elements) == 1:
             return
-        closed = self.open.pop()
+        closed = self.open_elements.pop()
         if closed.tag in _BLOCKS and closed.tag != "br":
-            self.open[-1].content.append(Run("\n"))
+            self.open_elements[-1].content.append(Run("\n"))
         if closed.tag == "tr":
-            self.in_row.pop(id(closed.table), None)
+            self.row_contexts.pop(id(closed.table), None)
         if closed.tag in ("thead", "tbody", "tfoot") and closed.table:
-            self.in_table[id(closed.table)] = self.open[-1]
+            self.table_contexts[id(closed.table)] = self.open_elements[-1]
 
     def close(self) -> Content:
-        return self.open[0].content
+        return self.open_elements[0].content
 
-    def _around(self, tag: str) -> _Context:
+    def _outer_context(self, tag: str) -> _Context:
         """A row or a cell starts afresh: it takes no look from a tag left open in the one before."""
-        around = self.open[-1]
-        if around.table and tag in ("td", "th"):
-            return self.in_row.get(id(around.table)) or self.in_table[id(around.table)]
-        if around.table and tag == "tr":
-            return self.in_table[id(around.table)]
-        return around
+        outer = self.open_elements[-1]
+        if outer.table and tag in ("td", "th"):
+            return self.row_contexts.get(id(outer.table)) or self.table_contexts[id(outer.table)]
+        if outer.table and tag == "tr":
+            return self.table_contexts[id(outer.table)]
+        return outer
 
-    def _add(self, inside: _Context, attributes: dict[str, str], css: dict[str, str]) -> _Context:
-        tag, table = inside.tag, inside.table
+    def _start_table_part(self, inner: _Context, attributes: dict[str, str], css: dict[str, str]) -> _Context:
+        """Records an element that is a table or a part of one, and gives the context for what is inside it."""
+        tag = inner.tag
         if tag == "table":
-            table = HtmlTable(inside.hidden)
-            inside.content.append(table)
-            inside = self.in_table[id(table)] = inside._replace(content=table.caption, table=table, hidden=False)
-        elif table is None:
-            return inside
+            return self._add_table(inner)
+        table = inner.table
+        if table is None:
+            return inner
+        if tag in ("td", "th"):
+            return self._add_cell(table, inner, HtmlCell(dict(attributes), css, inner.hidden, inner.struck))
+        if tag == "tr":
+            self._add_row(table, inner)
         elif tag in ("thead", "tbody", "tfoot"):
-            self.in_table[id(table)] = inside
+            self.table_contexts[id(table)] = inner
         elif tag == "col" or (tag == "colgroup" and "span" in attributes):
-            table.columns.append(HtmlCell(dict(attributes), css, inside.hidden))
-        elif tag == "tr":
-            self._add_row(table, inside)
-        elif tag in ("td", "th"):
-            return self._add_cell(table, inside, HtmlCell(dict(attributes), css, inside.hidden, inside.struck))
-        return inside
+            table.columns.append(HtmlCell(dict(attributes), css, inner.hidden))
+        return inner
 
-    def _add_row(self, table: HtmlTable, inside: _Context) -> None:
-        table.rows.append(HtmlRow(inside.hidden))
+    def _add_table(self, inner: _Context) -> _Context:
+        table = HtmlTable(inner.hidden)
+        inner.content.append(table)
+        context = inner._replace(content=table.caption, table=table, hidden=False)
+        self.table_contexts[id(table)] = context
+        return context
+
+    def _add_row(self, table: HtmlTable, inner: _Context) -> None:
+        table.rows.append(HtmlRow(inner.hidden))
         check_size(len(table.rows) // 4, 0)  # Early; empty rows count little.
-        self.in_row[id(table)] = inside._replace(hidden=False)
+        self.row_contexts[id(table)] = inner._replace(hidden=False)
 
-    def _add_cell(self, table: HtmlTable, inside: _Context, cell: HtmlCell) -> _Context:
-        if id(table) not in self.in_row:
-            self._add_row(table, self.in_table[id(table)])
+    def _add_cell(self, table: HtmlTable, inner: _Context, cell: HtmlCell) -> _Context:
+        if id(table) not in self.row_contexts:
+            self._add_row(table, self.table_contexts[id(table)])
         table.rows[-1].cells.append(cell)
-        self.cells += 1
-        check_size(self.cells * MAX_ROWS // _MAX_CELLS, 0)
+        self.cell_count += 1
+        check_size(self.cell_count * MAX_ROWS // _MAX_CELLS, 0)
         # Excel gives the cell the font of its first run, and wraps each struck run in <s>.
-        return inside._replace(content=cell.content, hidden=False, struck=inside.struck and not self.from_excel)
+        return inner._replace(content=cell.content, hidden=False, struck=inner.struck and not self.from_excel)
 
 
 def _names(tag: str, attributes: dict[str, str]) -> Names:
-    names = [tag, *(f".{name}" for name in attributes.get("class", "").lower().split())]
+    names = [tag]
+    for class_name in attributes.get("class", "").lower().split():
+        names.append("." + class_name)
     if "id" in attributes:
         names.append("#" + attributes["id"].lower())
     return frozenset(names)
+
+
+def _is_struck(tag: str, css: dict[str, str]) -> bool:
+    return tag in ("s", "del", "strike") or "line-through" in css.get("text-decoration", "")
+
+
+def _is_raised(tag: str, css: dict[str, str]) -> bool:
+    return tag == "sup" or css.get("vertical-align") == "super"
 
 
 def _is_hidden(tag: str, attributes: dict[str, str], css: dict[str, str]) -> bool:
@@ -174,4 +200,6 @@ def _is_hidden(tag: str, attributes: dict[str, str], css: dict[str, str]) -> boo
         return True
     if tag == "tr":
         return is_zero(css.get("height") or attributes.get("height"))
-    return tag in ("col", "colgroup") and is_zero(css.get("width") or attributes.get("width"))
+    if tag in ("col", "colgroup"):
+        return is_zero(css.get("width") or attributes.get("width"))
+    return False

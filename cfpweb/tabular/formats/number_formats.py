@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from itertools import groupby
 from typing import NamedTuple
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS
@@ -49,6 +48,7 @@ _COMPARISONS = {
     "<>": operator.ne,
 }
 _CURRENCY_SIGN = re.compile("[¥￥$€£₩₹₽¤]")
+_CALENDAR_LETTERS = {"y": "year", "e": "year", "m": "month", "d": "day", "a": "day", "h": "time", "s": "time"}
 
 
 class _Token(NamedTuple):
@@ -56,39 +56,75 @@ class _Token(NamedTuple):
     text: str
 
 
+_POINT = _Token("mark", ".")
+_COMMA = _Token("mark", ",")
+_PER_CENT = _Token("mark", "%")
+_TEXT_PLACEHOLDER = _Token("general", "@")
+
+
+class _Condition(NamedTuple):
+    comparison: str
+    bound: float
+
+    def holds_for(self, value: float) -> bool:
+        return _COMPARISONS[self.comparison](value, self.bound)
+
+
+_POSITIVE = _Condition(">", 0.0)
+_NEGATIVE = _Condition("<", 0.0)
+_NOT_NEGATIVE = _Condition(">=", 0.0)
+
+
+class _EmbeddedText(NamedTuple):
+    """Text among the digits."""
+
+    digits_after: int
+    text: str
+
+
 @dataclass(frozen=True)
 class _Section:
     """The part of a format for some of the values, such as the negative ones."""
 
-    condition: tuple[str, float] | None = None
+    condition: _Condition | None = None
     before: str = ""
     after: str = ""
     power: int = 0  # Of ten, by which the screen multiplies the value.
     has_digits: bool = True
-    between: tuple[tuple[int, str], ...] = ()  # Text among the digits, by how many of them follow it.
+    embedded: tuple[_EmbeddedText, ...] = ()  # From left to right.
 
     def shown(self, value: float) -> str | None:
-        before, after = self.before, self.after
+        before = self.before
+        after = self.after
         if not self.has_digits:
             return before if before.strip("-–—－/ ") else None
         if value < 0:  # The number brings its own sign.
-            before, after = re.sub("[-−]", "", before), after.removesuffix("-")
-            if re.search("[(（]", before):
-                before, after = re.sub("[(（]", "", before), re.sub("[)）]([^)）]*)$", r"\1", after)
-        before, after = before.strip(), after.rstrip()
-        if not (before or after or self.power or self.between):
+            before, after = _without_negative_marks(before, after)
+        before = before.strip()
+        after = after.rstrip()
+        if not (before or after or self.power or self.embedded):
             return None
         return before + self._digits(value) + after
 
     def _digits(self, value: float) -> str:
         if self.power:
             value = float(Decimal(repr(value)).scaleb(self.power))
-        digits = f"{value + 0.0:.15g}"
-        if self.between and digits.isdigit():
-            digits = digits.zfill(self.between[0][0] + 1)
-            for following, text in self.between:
-                digits = digits[:-following] + text + digits[-following:]
+        digits = f"{value + 0.0:.15g}"  # Adding zero turns -0 into 0.
+        if self.embedded and digits.isdigit():
+            digits = digits.zfill(self.embedded[0].digits_after + 1)
+            for digits_after, text in self.embedded:
+                digits = digits[:-digits_after] + text + digits[-digits_after:]
         return digits
+
+
+def _without_negative_marks(before: str, after: str) -> tuple[str, str]:
+    """The texts around a number, less a minus sign and an accountant's brackets."""
+    before = re.sub("[-−]", "", before)
+    after = after.removesuffix("-")
+    if re.search("[(（]", before):
+        before = re.sub("[(（]", "", before)
+        after = re.sub("[)）]([^)）]*)$", r"\1", after)
+    return before, after
 
 
 @dataclass(frozen=True)
@@ -99,7 +135,10 @@ class NumberFormat:
     @property
     def adds_text(self) -> bool:
         """A unit, a currency or a per cent sign, so that a bare number cannot be what it shows."""
-        return bool(self.sections and (self.sections[0].before or self.sections[0].after))
+        if not self.sections:
+            return False
+        first = self.sections[0]
+        return bool(first.before or first.after)
 
     def shown_number(self, value: float) -> str | None:
         """All the digits with the format's text, or None where the plain number says as much."""
@@ -119,13 +158,13 @@ class NumberFormat:
         return None
 
     def _section_for(self, value: float) -> _Section:
-        usual = [(">=", 0.0)] if len(self.sections) == 2 else [(">", 0.0), ("<", 0.0)]
-        for section, default in zip(self.sections[:-1], usual, strict=False):
-            comparison, bound = section.condition or default
-            if _COMPARISONS[comparison](value, bound):
+        defaults = [_NOT_NEGATIVE] if len(self.sections) == 2 else [_POSITIVE, _NEGATIVE]
+        for section, default in zip(self.sections[:-1], defaults, strict=False):
+            condition = section.condition or default
+            if condition.holds_for(value):
                 return section
         last = self.sections[-1]
-        if last.condition and not _COMPARISONS[last.condition[0]](value, last.condition[1]):
+        if last.condition and not last.condition.holds_for(value):
             return _Section()
         return last
 
@@ -136,21 +175,26 @@ GENERAL = NumberFormat()
 @lru_cache(maxsize=1024)
 def number_format(code: str) -> NumberFormat:
     code = _NAMED.get(code.lower(), code)[:_MAX_LENGTH]
-    parts: list[list[_Token]] = [[]]
-    for found in _TOKEN.finditer(code):
-        kind = str(found.lastgroup)
-        if found[0] == ";":
-            parts.append([])
-        elif kind not in ("padding", "colour"):
-            parts[-1].append(_Token(kind, found[kind]))
+    parts = _tokens_by_section(code)
     if calendar := _calendar(parts[0]):
         return NumberFormat(calendar=calendar)
-    if len(parts) > 1 and _Token("general", "@") in parts[-1]:  # That section is for text.
+    if len(parts) > 1 and _TEXT_PLACEHOLDER in parts[-1]:  # That section is for text.
         parts.pop()
-    sections = tuple(map(_section, parts[:3]))
+    sections = tuple(_section(tokens) for tokens in parts[:3])
     if all(section == _Section() for section in sections):
         return GENERAL
     return NumberFormat(sections)
+
+
+def _tokens_by_section(code: str) -> list[list[_Token]]:
+    sections: list[list[_Token]] = [[]]
+    for match in _TOKEN.finditer(code):
+        kind = str(match.lastgroup)
+        if match.group() == ";":
+            sections.append([])
+        elif kind not in ("padding", "colour"):
+            sections[-1].append(_Token(kind, match[kind]))
+    return sections
 
 
 def _calendar(tokens: list[_Token]) -> frozenset[str]:
@@ -161,32 +205,44 @@ def _calendar(tokens: list[_Token]) -> frozenset[str]:
         return frozenset()
     letters = "".join(token.text[0].lower() for token in tokens if token.kind in ("letters", "seconds"))
     letters = re.sub("hm|ms", "h", letters)  # Beside hours or seconds, an m is minutes.
-    meanings = {"y": "year", "e": "year", "m": "month", "d": "day", "a": "day", "h": "time", "s": "time"}
-    return frozenset(meanings[letter] for letter in letters)
+    return frozenset(_CALENDAR_LETTERS[letter] for letter in letters)
 
 
 def _section(tokens: list[_Token]) -> _Section:
     condition = _condition(tokens)
-    numerals = [n for n, token in enumerate(tokens) if token.kind in _NUMERAL]
-    if not numerals:
+    numeral_positions = [n for n, token in enumerate(tokens) if token.kind in _NUMERAL]
+    if not numeral_positions:
         return _Section(condition, before=_text(tokens).strip(), has_digits=False)
-    before, after = _text(tokens[: numerals[0]]), _text(tokens[numerals[-1] + 1 :])
-    if not any(token.kind == "digits" and token.text.strip("?") for token in tokens):
-        before = re.sub("[-–—]\\s*$", "", before) if tokens[numerals[0]].kind == "digits" else before  # "-"?? for zero.
+    start = numeral_positions[0]
+    end = numeral_positions[-1] + 1
+    before = _text(tokens[:start])
+    after = _text(tokens[end:])
+    if tokens[start].kind == "digits" and _digits_are_only_padding(tokens):  # As in "-"?? for zero.
+        before = re.sub("[-–—]\\s*$", "", before)
     if sign := _currency_at_end(tokens, after):
-        before, after = before + sign, after.replace(sign, "").strip()
-    between = _between(tokens[numerals[0] : numerals[-1] + 1])
-    power = 2 * tokens.count(_Token("mark", "%")) - 3 * _scaling_commas(tokens[numerals[0] :])
-    if len(between) == 1 and between[0][1] == ".":  # A point drawn among whole digits, the usual way to show 万.
-        power, between = power - between[0][0], ()
-    return _Section(condition, before.replace("+", "").strip(), after.rstrip(), power, between=between)
+        before += sign
+        after = after.replace(sign, "").strip()
+    power = 2 * tokens.count(_PER_CENT) - 3 * _scaling_commas(tokens[start:])
+    embedded = _embedded_texts(tokens[start:end])
+    if len(embedded) == 1 and embedded[0].text == ".":  # A point drawn among whole digits, the usual way to show 万.
+        power -= embedded[0].digits_after
+        embedded = ()
+    return _Section(condition, before.replace("+", "").strip(), after.rstrip(), power, embedded=embedded)
 
 
-def _condition(tokens: list[_Token]) -> tuple[str, float] | None:
+def _digits_are_only_padding(tokens: list[_Token]) -> bool:
+    digits = "".join(token.text for token in tokens if token.kind == "digits")
+    return not digits.strip("?")
+
+
+def _condition(tokens: list[_Token]) -> _Condition | None:
     for token in tokens:
+        if token.kind != "condition":
+            continue
         bound = token.text.lstrip("<>=")
-        if token.kind == "condition" and (comparison := token.text.removesuffix(bound)) in _COMPARISONS:
-            return comparison, float(bound)
+        comparison = token.text.removesuffix(bound)
+        if comparison in _COMPARISONS:
+            return _Condition(comparison, float(bound))
     return None
 
 
@@ -206,22 +262,27 @@ def _currency_at_end(tokens: list[_Token], after: str) -> str:
 def _scaling_commas(tokens: list[_Token]) -> int:
     """A comma that no digit follows divides by a thousand. Any other only groups."""
     count = 0
-    runs = [list(run) for _, run in groupby(tokens, lambda token: token == _Token("mark", ","))]
-    for n in range(1, len(runs), 2):
-        is_last = n + 1 == len(runs)
-        if runs[n - 1][-1].kind in _NUMERAL and (is_last or runs[n + 1][0].kind != "digits"):
-            count += len(runs[n])
+    for position, token in enumerate(tokens):
+        if token.kind not in _NUMERAL:
+            continue
+        end = position + 1
+        while end < len(tokens) and tokens[end] == _COMMA:
+            end += 1
+        digits_follow = end < len(tokens) and tokens[end].kind == "digits"
+        if not digits_follow:
+            count += end - position - 1
     return count
 
 
-def _between(tokens: list[_Token]) -> tuple[tuple[int, str], ...]:
-    if _Token("mark", ".") in tokens:
-        tokens = tokens[: tokens.index(_Token("mark", "."))]
-    following = 0
+def _embedded_texts(tokens: list[_Token]) -> tuple[_EmbeddedText, ...]:
+    if _POINT in tokens:
+        tokens = tokens[: tokens.index(_POINT)]
+    digits_after = 0
     texts: dict[int, str] = {}
     for token in reversed(tokens):
+        only_groups_digits = not token.text.strip(" \xa0,'")
         if token.kind == "digits":
-            following += len(token.text)
-        elif token.kind in _LITERAL and following and token.text.strip(" \xa0,'"):  # Those only group.
-            texts[following] = token.text + texts.get(following, "")
-    return tuple(sorted(texts.items(), reverse=True))
+            digits_after += len(token.text)
+        elif token.kind in _LITERAL and digits_after > 0 and not only_groups_digits:
+            texts[digits_after] = token.text + texts.get(digits_after, "")
+    return tuple(_EmbeddedText(count, texts[count]) for count in sorted(texts, reverse=True))

@@ -38,7 +38,8 @@ def read_flat_ods(source: IO[bytes]) -> list[Grid]:
 
 
 def _grids(source: IO[bytes], styles: Styles) -> list[Grid]:
-    book, grids = Book(), []
+    book = Book()
+    grids = []
     table = _Table(book, styles)
     for element in elements(source, *_STYLES, f"{_TABLE}table", f"{_TABLE}table-column", f"{_TABLE}table-row"):
         name = local_name(element)
@@ -51,9 +52,9 @@ def _grids(source: IO[bytes], styles: Styles) -> list[Grid]:
         elif name == "table-row":
             table.add_rows(element)
         else:
-            stated = attributes(element)
-            hidden = styles.hides("table", stated.get("style-name", ""))
-            grids.append(table.sheet.finish(stated.get("name", ""), hidden=hidden))
+            attrs = attributes(element)
+            hidden = styles.hides("table", attrs.get("style-name", ""))
+            grids.append(table.sheet.finish(attrs.get("name", ""), hidden=hidden))
             table = _Table(book, styles)
     if not grids:
         raise InvalidValueError(NO_SPREADSHEET)
@@ -66,8 +67,10 @@ def _belongs_to_workbook(element: Element) -> bool:
         return element.getparent().getparent() is None
     if element.tag != f"{_TABLE}table":
         element = next(element.iterancestors(f"{_TABLE}table"), element)
-    holder = element.getparent()
-    return holder is not None and holder.tag == f"{_OFFICE}spreadsheet" and len(list(holder.iterancestors())) == 2
+    parent = element.getparent()
+    if parent is None or parent.tag != f"{_OFFICE}spreadsheet":
+        return False
+    return len(list(parent.iterancestors())) == 2  # The body and the root. An embedded spreadsheet has more.
 
 
 class _Table:
@@ -78,65 +81,70 @@ class _Table:
         self.next_row = self.next_column = 0
 
     def add_columns(self, element: Element) -> None:
-        stated = attributes(element)
-        first, count = self.next_column, _count(stated, "number-columns-repeated")
+        attrs = attributes(element)
+        first = self.next_column
+        count = _count(attrs, "number-columns-repeated")
         self.next_column += count
-        if self._is_hidden(element, stated):
+        if self._is_hidden(element, attrs):
             self.sheet.hide_columns(first, count)
-        if style := stated.get("default-cell-style-name"):
+        if style := attrs.get("default-cell-style-name"):
             self.column_styles |= dict.fromkeys(range(first, min(first + count, MAX_COLUMNS)), style)
 
     def add_rows(self, element: Element) -> None:
-        stated = attributes(element)
-        rows = range(self.next_row, self.next_row + _count(stated, "number-rows-repeated"))
+        attrs = attributes(element)
+        rows = range(self.next_row, self.next_row + _count(attrs, "number-rows-repeated"))
         self.next_row = rows.stop
-        if self._is_hidden(element, stated):
+        if self._is_hidden(element, attrs):
             self.sheet.hide_rows(rows.start, len(rows))
         columns = range(0)
         for cell in element.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
-            own = attributes(cell)
-            columns = range(columns.stop, columns.stop + _count(own, "number-columns-repeated"))
+            cell_attrs = attributes(cell)
+            columns = range(columns.stop, columns.stop + _count(cell_attrs, "number-columns-repeated"))
             if cell.tag == f"{_TABLE}table-cell":  # Nobody sees what a covered cell may still hold.
-                self._add_cells(cell, own, rows, columns, stated.get("default-cell-style-name"))
+                self._add_cells(cell, cell_attrs, rows, columns, attrs.get("default-cell-style-name"))
 
-    def _add_cells(self, cell: Element, own: dict[str, str], rows: range, columns: range, style: str | None) -> None:
-        height, width = _count(own, "number-rows-spanned"), _count(own, "number-columns-spanned")
-        value = self._value(cell, own)
+    def _add_cells(
+        self, cell: Element, cell_attrs: dict[str, str], rows: range, columns: range, row_style: str | None
+    ) -> None:
+        height = _count(cell_attrs, "number-rows-spanned")
+        width = _count(cell_attrs, "number-columns-spanned")
+        value = self._value(cell, cell_attrs)
         if value is None:  # A file ends with a million such rows.
             self.sheet.merge(rows.start, columns.start, height, width)
             return
         check_size(rows.stop, columns.stop)
         self.sheet.book.count_copies(len(rows) * len(columns) - 1)
         for row, column in product(rows, columns):
-            name = own.get("style-name") or style or self.column_styles.get(column, "Default")
-            self.sheet.put(row, column, value, _with_format_of_type(self.styles.cell(name), own))
+            style_name = cell_attrs.get("style-name") or row_style or self.column_styles.get(column, "Default")
+            self.sheet.put(row, column, value, _with_format_of_type(self.styles.cell(style_name), cell_attrs))
             self.sheet.merge(row, column, height, width)
 
-    def _is_hidden(self, element: Element, stated: dict[str, str]) -> bool:
-        if stated.get("visibility") in ("collapse", "filter"):
+    def _is_hidden(self, element: Element, attrs: dict[str, str]) -> bool:
+        if attrs.get("visibility") in ("collapse", "filter"):
             return True
         if any(group.get(f"{_TABLE}display") == "false" for group in element.iterancestors(f"{element.tag}-group")):
             return True
-        return self.styles.hides(local_name(element), stated.get("style-name", ""))
+        return self.styles.hides(local_name(element), attrs.get("style-name", ""))
 
-    def _value(self, cell: Element, own: dict[str, str]) -> Value:
+    def _value(self, cell: Element, cell_attrs: dict[str, str]) -> Value:
         kind = cell.get(f"{_OFFICE}value-type")
-        if "formula" in own or own.get("value-type") == "error":  # LibreOffice adds a second type of its own.
+        is_error = cell_attrs.get("value-type") == "error"  # LibreOffice adds a second type of its own.
+        if is_error or "formula" in cell_attrs:
             text = "".join(run.text for run in self._text(cell))
-            if own.get("value-type") == "error" or _ERROR.fullmatch(text):
+            if is_error or _ERROR.fullmatch(text):
                 return error_cell(text)
             if kind is None and cell.find(f"{_TEXT}p") is None:
                 return UNSAVED
-        if kind in ("float", "percentage", "currency") and own.get("value"):
-            return float(own["value"])
+        if kind in ("float", "percentage", "currency") and cell_attrs.get("value"):
+            return float(cell_attrs["value"])
         if kind == "date":
-            return date.fromisoformat(own["date-value"][:10])
+            return date.fromisoformat(cell_attrs["date-value"][:10])
         if kind == "boolean":
-            return str(is_on(own.get("boolean-value")))
+            return str(is_on(cell_attrs.get("boolean-value")))
         runs = self._text(cell)
         if any(run.text.strip() for run in runs):
             return runs
-        return own.get("string-value") or own.get("time-value") or None
+        return cell_attrs.get("string-value") or cell_attrs.get("time-value") or None
 
     def _text(self, cell: Element) -> list[Run]:
         """Only the cell's own paragraphs: those of a comment or a drawing lie deeper."""
@@ -153,8 +161,12 @@ class _Table:
             font = self.styles.font(element.get(f"{_TEXT}style-name", ""), font)
         if name == "s":
             text = " " * min(_count(attributes(element), "c"), _MAX_SPACES)
+        elif name == "tab":
+            text = "\t"
+        elif name == "line-break":
+            text = "\n"
         else:
-            text = {"tab": "\t", "line-break": "\n"}.get(name, element.text or "")
+            text = element.text or ""
         yield Run(text, font.struck, font.raised)
         for child in element:
             if child.tag.startswith(_TEXT):
@@ -162,17 +174,17 @@ class _Table:
             yield Run(child.tail or "", font.struck, font.raised)
 
 
-def _count(stated: dict[str, str], name: str) -> int:
-    return min(max(int(stated.get(name, 1)), 1), 2**31)
+def _count(attrs: dict[str, str], name: str) -> int:
+    return min(max(int(attrs.get(name, 1)), 1), 2**31)
 
 
-def _with_format_of_type(style: Style, own: dict[str, str]) -> Style:
+def _with_format_of_type(style: Style, cell_attrs: dict[str, str]) -> Style:
     """A per cent or an amount of money is shown as one even without a number style."""
     if style.format is not GENERAL:
         return style
-    if own.get("value-type") == "percentage":
+    if cell_attrs.get("value-type") == "percentage":
         return style._replace(format=number_format("0%"))
-    if own.get("value-type") == "currency":
-        code = own.get("currency", "¤")
+    if cell_attrs.get("value-type") == "currency":
+        code = cell_attrs.get("currency", "¤")
         return style._replace(format=number_format(f"[${_CURRENCY_SIGNS.get(code, code)}]0"))
     return style

@@ -1,6 +1,7 @@
 """The styles of an OpenDocument spreadsheet. Its number styles are turned into Excel's format codes."""
 
 import re
+from typing import NamedTuple
 
 from cfpweb.tabular.formats.css import points
 from cfpweb.tabular.formats.number_formats import number_format
@@ -23,68 +24,89 @@ _CODES = {
 }
 
 
+class _Branch(NamedTuple):
+    condition: str
+    style_name: str  # The number style for the values that meet it.
+
+
 class Styles:
     def __init__(self) -> None:
         self._properties: dict[tuple[str, str], dict[str, str]] = {}  # By family and name.
         self._codes: dict[str, str] = {}
-        self._branches: dict[str, list[tuple[str, str]]] = {}  # A condition, and the number style that it picks.
+        self._branches: dict[str, list[_Branch]] = {}
         self._cells: dict[str, Style] = {}
 
     def add(self, container: Element) -> None:
         for element in container:
-            stated = attributes(element)
-            name = stated.get("name", "")
             if local_name(element) == "style":
-                for child in element:
-                    stated |= attributes(child)
-                self._properties[stated.get("family", ""), name] = stated
+                self._add_style(element)
             elif local_name(element).endswith("-style"):
-                self._codes[name] = "".join(_code(part, local_name(element)) for part in element)
-                self._branches[name] = [
-                    (branch["condition"].removeprefix("value()").replace("!=", "<>"), branch["apply-style-name"])
-                    for branch in map(attributes, element.iterfind("{*}map"))
-                ]
+                self._add_number_style(element)
 
     def cell(self, name: str) -> Style:
         if name not in self._cells:
-            stated = self._inherited("table-cell", name)
-            shown_as = number_format(self._format_code(stated.get("data-style-name", "")))
-            indent = round(points(stated.get("margin-left", "")) / _POINTS_PER_INDENT)
-            self._cells[name] = Style(shown_as, bool(_is_struck(stated)), indent)
+            properties = self._inherited_properties("table-cell", name)
+            cell_format = number_format(self._format_code(properties.get("data-style-name", "")))
+            indent = round(points(properties.get("margin-left", "")) / _POINTS_PER_INDENT)
+            self._cells[name] = Style(cell_format, bool(_is_struck(properties)), indent)
         return self._cells[name]
 
-    def font(self, name: str, around: Run) -> Run:
-        stated = self._inherited("text", name)
-        if (struck := _is_struck(stated)) is not None:
-            around = around._replace(struck=struck)
-        if position := stated.get("text-position"):
-            around = around._replace(raised=re.match("super|[1-9]", position) is not None)
-        return around
+    def font(self, name: str, outer_font: Run) -> Run:
+        properties = self._inherited_properties("text", name)
+        font = outer_font
+        struck = _is_struck(properties)
+        if struck is not None:
+            font = font._replace(struck=struck)
+        if position := properties.get("text-position"):
+            font = font._replace(raised=re.match("super|[1-9]", position) is not None)
+        return font
 
     def hides(self, family: str, name: str) -> bool:
         """Whether a table, a row or a column with this style is out of sight."""
-        stated = self._inherited(family, name)
-        size = stated.get("row-height") or stated.get("column-width")
-        return stated.get("display") == "false" or is_zero(size)
+        properties = self._inherited_properties(family, name)
+        size = properties.get("row-height") or properties.get("column-width")
+        return properties.get("display") == "false" or is_zero(size)
 
-    def _inherited(self, family: str, name: str) -> dict[str, str]:
-        stated: dict[str, str] = {}
+    def _add_style(self, element: Element) -> None:
+        properties = attributes(element)
+        name = properties.get("name", "")
+        for child in element:
+            properties |= attributes(child)
+        self._properties[properties.get("family", ""), name] = properties
+
+    def _add_number_style(self, element: Element) -> None:
+        name = attributes(element).get("name", "")
+        self._codes[name] = "".join(_code(part, local_name(element)) for part in element)
+        self._branches[name] = []
+        for branch in element.iterfind("{*}map"):
+            attrs = attributes(branch)
+            condition = attrs["condition"].removeprefix("value()").replace("!=", "<>")
+            self._branches[name].append(_Branch(condition, attrs["apply-style-name"]))
+
+    def _inherited_properties(self, family: str, name: str) -> dict[str, str]:
+        properties: dict[str, str] = {}
         for _ in range(_MAX_ANCESTORS):  # Bounded, since parents may form a circle.
-            own = self._properties.get((family, name))
-            if own is None:
+            style = self._properties.get((family, name))
+            if style is None:
                 break
-            stated = own | stated
-            name = own.get("parent-style-name", "")
-        return stated
+            properties = style | properties
+            name = style.get("parent-style-name", "")
+        return properties
 
     def _format_code(self, name: str) -> str:
-        sections = [f"[{condition}]{self._codes.get(other, '')}" for condition, other in self._branches.get(name, [])]
-        return ";".join([*sections, self._codes.get(name, "General")])
+        sections = []
+        for branch in self._branches.get(name, []):
+            sections.append(f"[{branch.condition}]{self._codes.get(branch.style_name, '')}")
+        sections.append(self._codes.get(name, "General"))
+        return ";".join(sections)
 
 
-def _is_struck(stated: dict[str, str]) -> bool | None:
-    line = stated.get("text-line-through-style") or stated.get("text-line-through-type")
-    return None if line is None else line != "none"
+def _is_struck(properties: dict[str, str]) -> bool | None:
+    """None where the style does not say."""
+    line = properties.get("text-line-through-style") or properties.get("text-line-through-type")
+    if line is None:
+        return None
+    return line != "none"
 
 
 def _quoted(text: str) -> str:
@@ -92,7 +114,8 @@ def _quoted(text: str) -> str:
 
 
 def _code(part: Element, kind: str) -> str:
-    name, text = local_name(part), "".join(part.itertext())
+    name = local_name(part)
+    text = "".join(part.itertext())
     if name == "number":
         return _digits_code(part)
     if name == "currency-symbol":
@@ -105,14 +128,22 @@ def _code(part: Element, kind: str) -> str:
 
 
 def _digits_code(number: Element) -> str:
-    code, placed = "", 0
-    texts = {int(attributes(text)["position"]): text.text or "" for text in number.iterfind("{*}embedded-text")}
+    attrs = attributes(number)
+    texts: dict[int, str] = {}  # Embedded among the digits, by how many of them follow.
+    for text in number.iterfind("{*}embedded-text"):
+        texts[int(attributes(text)["position"])] = text.text or ""
+    code = ""
+    digits_placed = 0
     for position in sorted(texts):
         if 0 <= position < 20:
-            code, placed = _quoted(texts[position]) + "0" * (position - placed) + code, position
-    thousands = (len(str(int(float(attributes(number).get("display-factor", 1))))) - 1) // 3
+            code = _quoted(texts[position]) + "0" * (position - digits_placed) + code
+            digits_placed = position
+    display_factor = int(float(attrs.get("display-factor", 1)))
+    thousands = (len(str(display_factor)) - 1) // 3
+    commas = "," * thousands  # Each divides by a thousand.
     if 0 in texts:  # The commas must follow a digit.
-        return "0" + code.removesuffix(_quoted(texts[0])) + "," * thousands + _quoted(texts[0])
-    if not code and attributes(number).get("min-integer-digits") == "0":  # As after the dash that stands for zero.
-        return "?" + "," * thousands
-    return "0" + code + "," * thousands
+        suffix = _quoted(texts[0])
+        return "0" + code.removesuffix(suffix) + commas + suffix
+    if not code and attrs.get("min-integer-digits") == "0":  # As after the dash that stands for zero.
+        return "?" + commas
+    return "0" + code + commas

@@ -1,4 +1,4 @@
-"""XML from strangers: streamed, with no DTD loaded and no entity resolved."""
+"""Untrusted XML: streamed, with no DTD loaded and no entity resolved."""
 
 import io
 import re
@@ -29,7 +29,7 @@ def as_utf8(raw: bytes) -> IO[bytes]:
 
 def elements(source: IO[bytes], *tags: str) -> Iterator[Element]:
     """Each element with one of these tags, once it has ended. It is emptied when the next is asked for."""
-    for n, element in enumerate(_ended(source, tags)):
+    for n, element in enumerate(_ended_elements(source, tags)):
         # No spreadsheet has a DTD, and the entities left unresolved would be silent gaps in its cells.
         if n == 0 and element.getroottree().docinfo.doctype:
             raise InvalidValueError(NO_SPREADSHEET)
@@ -40,21 +40,26 @@ def elements(source: IO[bytes], *tags: str) -> Iterator[Element]:
             element.getparent().remove(earlier)
 
 
-def _ended(source: IO[bytes], tags: tuple[str, ...]) -> Iterator[Element]:
+def _ended_elements(source: IO[bytes], tags: tuple[str, ...]) -> Iterator[Element]:
     """An element of four bytes takes over a hundred in memory, so only so many may wait there to be emptied."""
     parser = etree.XMLPullParser(
         tag=tags, resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True
     )
-    element, held, uncounted = None, 0, 0
+    element = None
+    in_memory = 0
+    uncounted = 0
     while chunk := source.read(_CHUNK_BYTES):
         parser.feed(chunk)
         for _event, element in parser.read_events():
             yield element
         uncounted += chunk.count(b"<") - chunk.count(b"</")
         if uncounted > _ELEMENTS_BETWEEN_COUNTS:
-            held = held + uncounted if element is None else int(element.xpath("count(//*)"))
+            if element is None:  # Nothing has been emptied yet, and there is no element to reach the tree by.
+                in_memory += uncounted
+            else:
+                in_memory = int(element.xpath("count(//*)"))
             uncounted = 0
-            check_size(held // _ELEMENTS_PER_ROW, 0)
+            check_size(in_memory // _ELEMENTS_PER_ROW, 0)
     parser.close()
     for _event, element in parser.read_events():
         yield element

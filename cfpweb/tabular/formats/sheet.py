@@ -35,6 +35,15 @@ class Run(NamedTuple):
     raised: bool = False
 
 
+class _Area(NamedTuple):
+    """Bottom and right are exclusive."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
 Value = Cell | list[Run]
 PLAIN = Style()
 
@@ -67,35 +76,23 @@ class Sheet:
     def __init__(self, book: Book) -> None:
         self.book = book
         self._grid = Grid("", [])
-        self._areas: list[tuple[int, int, int, int]] = []
+        self._merged_areas: list[_Area] = []
         self._hidden_rows: list[range] = []
 
     def put(self, row: int, column: int, value: Value, style: Style = PLAIN) -> None:
-        grid, struck = self._grid, style.struck
         if isinstance(value, list):
             self.book.count_text(sum(len(run.text) + _BYTES_PER_RUN for run in value))
-            cell, struck = _standing_text(value, struck)
-            self._put_text(row, column, cell, style._replace(struck=struck))
-            return
-        if isinstance(value, str):
+            text, struck = _unstruck_text(value, style.struck)
+            self._put_text(row, column, text, style._replace(struck=struck))
+        elif isinstance(value, str):
             self.book.count_text(len(value))
             self._put_text(row, column, value, style)
-            return
-        if isinstance(value, float):
-            if not math.isfinite(value):
-                value = error_cell("#NUM!")
-            elif style.format.calendar:
-                value = self._date(value, style.format)
-            elif shown := style.format.shown_number(value):
-                grid.formatted[row, column] = shown
-        if isinstance(value, date) and (shown := style.format.shown_date(value)):
-            grid.formatted[row, column] = shown
-        if value is not None:
-            self._store(row, column, value, struck)
+        elif value is not None:
+            self._put_non_text(row, column, value, style)
 
     def merge(self, row: int, column: int, height: int, width: int) -> None:
         if height > 1 or width > 1:
-            self._areas.append((row, row + height, column, min(column + width, MAX_COLUMNS)))
+            self._merged_areas.append(_Area(row, row + height, column, min(column + width, MAX_COLUMNS)))
 
     def hide_rows(self, first: int, count: int = 1) -> None:
         if first < MAX_ROWS:
@@ -106,24 +103,47 @@ class Sheet:
 
     def finish(self, name: str, *, hidden: bool = False) -> Grid:
         """What is merged or hidden beyond the last filled cell is left out."""
-        grid, height = self._grid, len(self._grid.rows)
-        grid.name, grid.hidden = name, hidden
-        for top, bottom, left, right in self._areas:
-            if top < min(bottom, height) and left < right:
-                self.book.count_copies((min(bottom, height) - top) * (right - left) - 1)
+        grid = self._grid
+        grid.name = name
+        grid.hidden = hidden
+        height = len(grid.rows)
+        width = max(map(len, grid.rows), default=0)
+        for top, bottom, left, right in self._merged_areas:
+            merged_rows = min(bottom, height) - top
+            merged_columns = right - left
+            if merged_rows > 0 and merged_columns > 0:
+                self.book.count_copies(merged_rows * merged_columns - 1)
                 grid.merge(top, bottom, left, right)
         for rows in self._hidden_rows:
             grid.hidden_rows.update(range(rows.start, min(rows.stop, height)))
-        grid.hidden_columns &= set(range(max(map(len, grid.rows), default=0)))
+        grid.hidden_columns &= set(range(width))
         self.book.rows += height
         return grid
 
     def _put_text(self, row: int, column: int, text: str, style: Style) -> None:
         text = _INVISIBLE.sub("", text)
-        if stripped := text.strip():
-            self._store(row, column, stripped, style.struck)
-            if indent := style.indent + _leading_spaces(text):
-                self._grid.indents[row, column] = indent
+        stripped = text.strip()
+        if not stripped:
+            return
+        self._store(row, column, stripped, style.struck)
+        indent = style.indent + _leading_spaces(text)
+        if indent:
+            self._grid.indents[row, column] = indent
+
+    def _put_non_text(self, row: int, column: int, cell: Cell, style: Style) -> None:
+        shown = None
+        if isinstance(cell, float):
+            if not math.isfinite(cell):
+                cell = error_cell("#NUM!")
+            elif style.format.calendar:
+                cell = self._date(cell, style.format)
+            else:
+                shown = style.format.shown_number(cell)
+        if isinstance(cell, date):
+            shown = style.format.shown_date(cell)
+        if shown:
+            self._grid.formatted[row, column] = shown
+        self._store(row, column, cell, style.struck)
 
     def _store(self, row: int, column: int, cell: Cell, struck: bool) -> None:
         if row < 0 or column < 0:
@@ -139,11 +159,11 @@ class Sheet:
         if struck:
             self._grid.struck.add((row, column))
 
-    def _date(self, serial: float, shown_as: NumberFormat) -> Cell:
+    def _date(self, serial: float, cell_format: NumberFormat) -> Cell:
         """A time of day or a duration becomes text, so that it is never taken for an amount."""
         epoch = MAC_EPOCH if self.book.from_1904 else WINDOWS_EPOCH
         try:
-            moment = from_excel(serial, epoch, timedelta="elapsed" in shown_as.calendar)
+            moment = from_excel(serial, epoch, timedelta="elapsed" in cell_format.calendar)
         except (OverflowError, ValueError):
             return error_cell("#VALUE!")
         return moment.date() if isinstance(moment, datetime) else str(moment)
@@ -153,16 +173,17 @@ def _leading_spaces(text: str) -> int:
     return len(text) - len(text.lstrip(_SPACES))
 
 
-def _standing_text(runs: list[Run], cell_is_struck: bool) -> tuple[str, bool]:
+def _unstruck_text(runs: list[Run], cell_is_struck: bool) -> tuple[str, bool]:
     """The text less what is struck out of it; or all of it and True, if nothing would be left."""
-    whole = standing = ""
+    whole = unstruck = ""
     for run in runs:
         text = run.text
         if run.raised:  # A raised 3 after 10 would otherwise be read as 103.
             text = re.sub("^[-0-9]+", lambda digits: digits[0].translate(_RAISED), text)
         whole += text
-        if not (cell_is_struck if run.struck is None else run.struck):
-            standing += text
-    if not _INVISIBLE.sub("", standing).strip():
+        is_struck = cell_is_struck if run.struck is None else run.struck
+        if not is_struck:
+            unstruck += text
+    if not _INVISIBLE.sub("", unstruck).strip():
         return whole, True
-    return " " * _leading_spaces(whole) + standing.lstrip(), False
+    return " " * _leading_spaces(whole) + unstruck.lstrip(), False

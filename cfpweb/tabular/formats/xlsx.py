@@ -40,28 +40,33 @@ class _Workbook:
         self._read_settings(path)
         self.links = self._links(path)
         self.styles = self._styles(_path_of("styles", self.links) or "xl/styles.xml")
-        strings = _path_of("sharedStrings", self.links) or "xl/sharedstrings.xml"
-        self.strings = [_text(item) for item in self._elements(strings, "si")]
+        strings_path = _path_of("sharedStrings", self.links) or "xl/sharedstrings.xml"
+        self.strings = [_text(item) for item in self._elements(strings_path, "si")]
 
     def grids(self) -> list[Grid]:
         if not self.tabs or not self.links:
             raise ValueError("The archive holds no workbook.")
-        grids, seen = [], set()
+        grids = []
+        paths_read = set()
         for tab in self.tabs:
             link = self.links.get(tab.get("id", ""))
-            # A part is read once, or a small file could name it a million times.
-            if link and link.kind == "worksheet" and link.path not in seen:
-                if link.path not in self.parts:
-                    raise ValueError("A sheet is missing from the archive.")
-                seen.add(link.path)
-                hidden = tab.get("state", "visible") != "visible"
-                grids.append(self._sheet(link.path).finish(tab["name"], hidden=hidden))
+            if link is None or link.kind != "worksheet":
+                continue
+            if link.path in paths_read:  # A part is read once, or a small file could name it a million times.
+                continue
+            if link.path not in self.parts:
+                raise ValueError("A sheet is missing from the archive.")
+            paths_read.add(link.path)
+            hidden = tab.get("state", "visible") != "visible"
+            grids.append(self._sheet(link.path).finish(tab["name"], hidden=hidden))
         return grids
 
     def _elements(self, path: str, *names: str) -> Iterator[Element]:
-        if path in self.parts:
-            with self.archive.open(self.parts[path]) as part:
-                yield from elements(part, *(f"{{*}}{name}" for name in names))
+        if path not in self.parts:
+            return
+        tags = ["{*}" + name for name in names]
+        with self.archive.open(self.parts[path]) as part:
+            yield from elements(part, *tags)
 
     def _links(self, path: str) -> dict[str, _Link]:
         folder, name = posixpath.split(path)
@@ -85,26 +90,29 @@ class _Workbook:
         codes = {str(number): code for number, code in BUILT_IN.items()}
         styles = {}
         for root in self._elements(path, "styleSheet"):
-            for stated in root.iterfind("{*}numFmts/{*}numFmt"):
-                codes[stated.get("numFmtId")] = stated.get("formatCode", "")
+            for custom_format in root.iterfind("{*}numFmts/{*}numFmt"):
+                codes[custom_format.get("numFmtId")] = custom_format.get("formatCode", "")
             fonts = root.iterfind("{*}fonts//{*}font")
-            struck = {str(n) for n, font in enumerate(fonts) if _is_struck(font)}
+            struck_fonts = {str(n) for n, font in enumerate(fonts) if _is_struck(font)}
             for n, record in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
                 indent = int(float(attributes(record.find("{*}alignment")).get("indent", 0)))
-                shown_as = number_format(codes.get(record.get("numFmtId"), "General"))
-                styles[str(n)] = Style(shown_as, record.get("fontId", "0") in struck, indent)
+                cell_format = number_format(codes.get(record.get("numFmtId"), "General"))
+                styles[str(n)] = Style(cell_format, record.get("fontId", "0") in struck_fonts, indent)
         return styles
 
     def _sheet(self, path: str) -> Sheet:
-        sheet, row = Sheet(self.book), -1
+        sheet = Sheet(self.book)
+        row = -1
         for element in self._elements(path, "row", "col", "mergeCell"):
             name = local_name(element)
             if name == "row" and local_name(element.getparent()) == "sheetData":
-                row = int(float(element.get("r", row + 2))) - 1
+                number = element.get("r")  # From 1. Without it, the row follows the one before.
+                row = row + 1 if number is None else int(float(number)) - 1
                 self._read_row(sheet, row, element)
-            elif name == "col" and (is_on(element.get("hidden")) or is_zero(element.get("width"))):
+            elif name == "col" and _is_hidden(element, size_attribute="width"):
                 first = int(element.get("min"))
-                sheet.hide_columns(first - 1, int(element.get("max", first)) - first + 1)
+                last = int(element.get("max", first))
+                sheet.hide_columns(first - 1, last - first + 1)
             elif name == "mergeCell":
                 left, top, right, bottom = range_boundaries(element.get("ref", ""))
                 if left and top and right and bottom:
@@ -112,17 +120,22 @@ class _Workbook:
         return sheet
 
     def _read_row(self, sheet: Sheet, row: int, element: Element) -> None:
-        if is_on(element.get("hidden")) or is_zero(element.get("ht")):
+        if _is_hidden(element, size_attribute="ht"):
             sheet.hide_rows(row)
         column = -1
         for cell in element:
             address = cell.get("r")
-            column = column_index_from_string(address.rstrip("0123456789")) - 1 if address else column + 1
+            if address:
+                column = column_index_from_string(address.rstrip("0123456789")) - 1
+            else:
+                column += 1
             if len(cell):
                 sheet.put(row, column, self._value(cell), self.styles.get(cell.get("s", "0"), PLAIN))
 
     def _value(self, cell: Element) -> Value:
-        kind, saved, is_formula = cell.get("t", "n"), None, False
+        kind = cell.get("t", "n")
+        saved = None
+        is_formula = False
         for child in cell:
             name = local_name(child)
             if name == "is":
@@ -132,13 +145,7 @@ class _Workbook:
             elif name == "f":
                 is_formula = True
         if kind == "n":
-            try:
-                number = float(saved) if saved else None
-            except ValueError:  # Exports call any text a number. It then stays text.
-                return saved
-            if is_formula and (number is None or (number == 0 and self.zero_is_unsaved)):
-                return UNSAVED
-            return number
+            return self._number(saved, is_formula)
         if not saved:
             return None
         if kind == "s":
@@ -151,9 +158,27 @@ class _Workbook:
             return date.fromisoformat(saved[:10])
         return _unescaped(saved)
 
+    def _number(self, saved: str | None, is_formula: bool) -> Value:
+        if not saved:
+            return UNSAVED if is_formula else None
+        try:
+            number = float(saved)
+        except ValueError:  # Exports call any text a number. It then stays text.
+            return saved
+        if is_formula and number == 0 and self.zero_is_unsaved:
+            return UNSAVED
+        return number
+
 
 def _path_of(kind: str, links: dict[str, _Link]) -> str | None:
-    return next((link.path for link in links.values() if link.kind == kind), None)
+    for link in links.values():
+        if link.kind == kind:
+            return link.path
+    return None
+
+
+def _is_hidden(row_or_column: Element, size_attribute: str) -> bool:
+    return is_on(row_or_column.get("hidden")) or is_zero(row_or_column.get(size_attribute))
 
 
 def _is_struck(font: Element) -> bool:
@@ -163,9 +188,11 @@ def _is_struck(font: Element) -> bool:
 
 def _unescaped(text: str | None) -> str:
     """Excel escapes a line's end, and the underscore of what only looks like such an escape."""
-    if not text or "_x" not in text:
-        return text or ""
-    return re.sub("|".join(_ESCAPES), lambda found: _ESCAPES[found[0]], text)
+    if not text:
+        return ""
+    if "_x" not in text:
+        return text
+    return re.sub("|".join(_ESCAPES), lambda escape: _ESCAPES[escape[0]], text)
 
 
 def _text(item: Element) -> str | list[Run]:
@@ -173,7 +200,8 @@ def _text(item: Element) -> str | list[Run]:
         return _unescaped(item[0].text)
     runs = [Run(_unescaped(item.findtext("{*}t")))]
     for run in item.iterfind("{*}r"):
-        text, font = _unescaped(run.findtext("{*}t")), run.find("{*}rPr")
+        text = _unescaped(run.findtext("{*}t"))
+        font = run.find("{*}rPr")
         if font is None:
             runs.append(Run(text))
         else:
