@@ -6,7 +6,7 @@ from math import isclose
 
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.numbers import over, plain
-from cfpweb.engine.quantities import amount_in, crosses_dimensions
+from cfpweb.engine.quantities import crosses_dimensions
 from cfpweb.engine.rules import Rule
 from cfpweb.engine.schema import Factor, Line, Process
 from cfpweb.engine.terms import co_product_position, drawn_amount
@@ -67,8 +67,9 @@ def _gas_problems(key: str, gas: str, rule: Rule) -> Iterator[Problem]:
 def factor_problems(factor: Factor, rule: Rule) -> Iterator[Problem]:
     for gas in factor.gases:
         yield from _gas_problems("gases", gas, rule)
-    names = [name for gas in factor.gases if (name := rule.gwp_set.find(gas))]
-    if len(set(names)) < len(names):
+    names = [rule.gwp_set.find(gas) for gas in factor.gases]
+    known_names = [name for name in names if name]
+    if len(set(known_names)) < len(known_names):
         yield "gases", say("One gas is listed twice under different names.")
 
 
@@ -87,7 +88,8 @@ def _same_dimension(unit: str) -> Text:
 def process_problems(process: Process, rule: Rule) -> Iterator[Problem]:
     yield from stage_problems("stage", process.stage, rule)
     yield from table_problems("table", process.table, rule)
-    output, demand = process.output, process.demand
+    output = process.output
+    demand = process.demand
     if output and not crosses_dimensions(output.unit, output.conversion):
         yield "output.conversion", _same_dimension(output.unit)
     if demand and not output:
@@ -98,12 +100,15 @@ def process_problems(process: Process, rule: Rule) -> Iterator[Problem]:
 
 def line_problems(line: Line, names: Names) -> Iterator[Problem]:
     yield from _kind_problems(line, names.rule)
-    yield from _reference_problems(line, names)
-    if problems := list(_amount_problems(line)):
-        yield from problems
-    else:
-        yield from _unit_problems(line, names)
-        yield from _month_problems(line)
+    yield from _rule_reference_problems(line, names.rule)
+    yield from _factor_reference_problems(line, names)
+    yield from _supplier_problems(line, names)
+    amount_problems = list(_amount_problems(line))
+    if amount_problems:
+        yield from amount_problems
+        return
+    yield from _unit_problems(line, names)
+    yield from _month_problems(line)
 
 
 def _kind_problems(line: Line, rule: Rule) -> Iterator[Problem]:
@@ -111,9 +116,7 @@ def _kind_problems(line: Line, rule: Rule) -> Iterator[Problem]:
         if line.kind not in kinds and getattr(line, key) != _UNSET[key]:
             yield key, say("A line of kind %(kind)s does not take “%(key)s”.", kind=line.kind, key=key)
     if line.flow not in FLOWS:
-        known = ", ".join(flow.partition(":")[2] for flow in FLOWS if flow.startswith(f"{line.kind}:"))
-        cause = say("“%(value)s” is not one of: %(known)s.", value=line.flow.partition(":")[2], known=known)
-        yield FLOW_KEYS[line.kind], cause if ":" in line.flow else say("Give one of: %(known)s.", known=known)
+        yield FLOW_KEYS[line.kind], _unknown_flow(line)
     if line.kind == "energy" and line.role != "electricity":
         for key in ELECTRICITY_KEYS:
             if getattr(line, key):
@@ -135,6 +138,14 @@ def _kind_problems(line: Line, rule: Rule) -> Iterator[Problem]:
             yield "mix", cause
 
 
+def _unknown_flow(line: Line) -> Text:
+    prefix = f"{line.kind}:"
+    known = ", ".join(flow.removeprefix(prefix) for flow in FLOWS if flow.startswith(prefix))
+    if not line.flow.startswith(prefix):
+        return say("Give one of: %(known)s.", known=known)
+    return say("“%(value)s” is not one of: %(known)s.", value=line.flow.removeprefix(prefix), known=known)
+
+
 def _benefit_problems(line: Line) -> Iterator[Problem]:
     storage = line.role == "storage"
     for key in ("carbon_fraction", "retained"):
@@ -146,11 +157,11 @@ def _benefit_problems(line: Line) -> Iterator[Problem]:
         yield "factor", say("Carbon storage is calculated from its carbon fraction, and takes no factor.")
     if line.supplier or any(line.legs()):
         cause = say("A benefit has no transport or supplying process. Enter those as a line of their own.")
-        yield "from" if line.supplier else "transport", cause
+        key = "from" if line.supplier else "transport"
+        yield key, cause
 
 
-def _reference_problems(line: Line, names: Names) -> Iterator[Problem]:
-    rule = names.rule
+def _rule_reference_problems(line: Line, rule: Rule) -> Iterator[Problem]:
     yield from stage_problems("stage", line.stage, rule)
     for place, leg in line.legs():
         yield from stage_problems(f"{place}.stage", leg.stage, rule)
@@ -158,14 +169,21 @@ def _reference_problems(line: Line, names: Names) -> Iterator[Problem]:
             yield f"{place}.mode", say("A leg needs its factor, or its transport mode until one is chosen.")
     if line.gas is not None:
         yield from _gas_problems("gas", line.gas, rule)
-    if line.category is not None and line.category not in (rule.categories.choices if rule.categories else ()):
+    categories = rule.categories.choices if rule.categories else {}
+    if line.category is not None and line.category not in categories:
         yield "category", say("This rule has no category “%(category)s”.", category=line.category)
+
+
+def _factor_reference_problems(line: Line, names: Names) -> Iterator[Problem]:
     for place, keys in line.factor_uses():
         for key in keys:
             if key not in names.factors:
                 yield place, say("Unknown factor “%(key)s”: it is not among the study's factors.", key=key)
         if len(set(keys)) < len(keys):
             yield place, say("The same factor is listed twice.")
+
+
+def _supplier_problems(line: Line, names: Names) -> Iterator[Problem]:
     if line.supplier is None:
         if line.product:
             yield "product", say("Only a row that another process supplies can name a co-product.")
@@ -174,26 +192,33 @@ def _reference_problems(line: Line, names: Names) -> Iterator[Problem]:
         yield "from", say("A line takes a factor or comes from another process, not both.")
     if line.supplier not in names.processes:
         yield "from", say("Unknown process “%(id)s”.", id=line.supplier)
-    elif (supplier := names.processes[line.supplier]) and supplier.output is None:
+        return
+    supplier = names.processes[line.supplier]
+    if supplier is None:
+        return
+    if supplier.output is None:
         cause = say(
             "It comes from process %(id)s (%(name)s), which has no output.",
             id=supplier.id,
             name=supplier.name,
         )
         yield "from", cause
-    elif supplier and line.product:
+    elif line.product:
         yield from _co_product_problems(line.product, supplier)
 
 
 def _co_product_problems(name: str, supplier: Process) -> Iterator[Problem]:
-    split = supplier.allocation
-    position = split.position(name) if split else None
+    allocation = supplier.allocation
+    position = allocation.position(name) if allocation else None
     names = {"product": name, "process": supplier.name}
-    if split is None or position is None:
+    if allocation is None or position is None:
         yield "product", say("The allocation of “%(process)s” must list “%(product)s”, and only once.", **names)
-    elif position and not split.products[position].mass:
+        return
+    if position == 0:  # The supplier's own output.
+        return
+    if not allocation.products[position].mass:
         yield "product", say("To draw “%(product)s”, give its mass in the allocation of “%(process)s”.", **names)
-    elif position and not supplier.share:
+    elif not supplier.share:
         cause = say("The product of “%(process)s” takes no share. Make “%(product)s” its output instead.", **names)
         yield "product", cause
 
@@ -222,33 +247,47 @@ def _month_problems(line: Line) -> Iterator[Problem]:
 
 
 def _unit_problems(line: Line, names: Names) -> Iterator[Problem]:
-    amount, unit = line.quantity
+    _amount, unit = line.quantity
     if not crosses_dimensions(unit, line.conversion):
         yield "conversion", _same_dimension(unit)
-    if (line.gas or line.role == "storage" or any(line.legs())) and line.mass_kg is None:
+    needs_a_mass = line.gas or line.role == "storage" or any(line.legs())
+    if needs_a_mass and line.mass_kg is None:
         yield "conversion", _no_conversion(unit, "kg")
     for place, keys in line.factor_uses():
-        for factor in filter(None, map(names.factors.get, keys)):
-            if "transport" in place and ratio("t*km", factor.per) is None:
-                cause = say(
-                    "A leg is in t*km, but the factor “%(name)s” is per %(per)s.",
-                    name=factor.label,
-                    per=factor.per,
-                )
-                yield place, cause
-            elif "transport" not in place and amount_in(amount, unit, line.conversion, factor.per) is None:
-                cause = say(
-                    "The factor “%(name)s” is per %(per)s. %(cause)s",
-                    name=factor.label,
-                    per=factor.per,
-                    cause=_no_conversion(unit, factor.per),
-                )
-                yield "conversion", cause
+        for key in keys:
+            factor = names.factors.get(key)
+            if factor is None:
+                continue
+            is_of_a_leg = "transport" in place
+            if is_of_a_leg and ratio("t*km", factor.per) is None:
+                yield place, _not_a_freight_factor(factor)
+            elif not is_of_a_leg and line.amount_in(factor.per) is None:
+                yield "conversion", _no_conversion_to_factor(unit, factor)
     supplier = names.processes.get(line.supplier or "")
-    if supplier and co_product_position(line, supplier):
+    if supplier:
+        yield from _supplier_unit_problems(line, supplier)
+
+
+def _not_a_freight_factor(factor: Factor) -> Text:
+    return say("A leg is in t*km, but the factor “%(name)s” is per %(per)s.", name=factor.label, per=factor.per)
+
+
+def _no_conversion_to_factor(unit: str, factor: Factor) -> Text:
+    return say(
+        "The factor “%(name)s” is per %(per)s. %(cause)s",
+        name=factor.label,
+        per=factor.per,
+        cause=_no_conversion(unit, factor.per),
+    )
+
+
+def _supplier_unit_problems(line: Line, supplier: Process) -> Iterator[Problem]:
+    _amount, unit = line.quantity
+    draws_a_co_product = co_product_position(line, supplier) > 0
+    if draws_a_co_product:
         if line.mass_kg is None:
             yield "conversion", _no_conversion(unit, "kg")
-    elif supplier and supplier.output and drawn_amount(line, supplier.output) is None:
+    elif supplier.output and drawn_amount(line, supplier.output) is None:
         cause = say(
             "The output of “%(name)s” is in %(per)s. %(cause)s",
             name=supplier.name,

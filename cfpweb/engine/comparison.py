@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cfpweb.engine.numbers import add_up, plain
 from cfpweb.engine.result import Result
@@ -34,42 +35,69 @@ class Comparison:
     lines: list[Change]  # Largest difference first.
 
 
+class _LineKey(NamedTuple):
+    """Ids are each study's own, so lines are matched by these."""
+
+    process: str
+    name: str
+    kind: str
+
+
 def _warnings(old: Study, new: Study) -> list[Text]:
-    found = []
-    first, second = old.functional_unit, new.functional_unit
-    if not same_quantity(first.amount, first.unit, second.amount, second.unit):
-        found.append(
+    warnings = []
+    old_unit = old.functional_unit
+    new_unit = new.functional_unit
+    if not same_quantity(old_unit.amount, old_unit.unit, new_unit.amount, new_unit.unit):
+        warnings.append(
             say(
                 "The functional units differ: %(old)s and %(new)s. The figures are not rescaled.",
-                old=f"{plain(first.amount)} {first.unit}",
-                new=f"{plain(second.amount)} {second.unit}",
+                old=f"{plain(old_unit.amount)} {old_unit.unit}",
+                new=f"{plain(new_unit.amount)} {new_unit.unit}",
             )
         )
     if old.stages != new.stages:
-        found.append(say("The system boundaries differ, so the totals do not cover the same stages."))
-    if old.product_rule.gwp != new.product_rule.gwp:
-        sets = {"old": old.product_rule.gwp, "new": new.product_rule.gwp}
-        found.append(say("The GWP sets differ: IPCC %(old)s and %(new)s.", **sets))
-    return found
+        warnings.append(say("The system boundaries differ, so the totals do not cover the same stages."))
+    old_gwp = old.product_rule.gwp
+    new_gwp = new.product_rule.gwp
+    if old_gwp != new_gwp:
+        warnings.append(say("The GWP sets differ: IPCC %(old)s and %(new)s.", old=old_gwp, new=new_gwp))
+    return warnings
 
 
-def _by_name(study: Study, result: Result) -> dict[tuple[str, str, str], float]:
-    """Ids are each study's own, so lines are matched by process, name and kind."""
-    groups = defaultdict(list)
+def _line_footprints(study: Study, result: Result) -> dict[_LineKey, float]:
+    footprints = defaultdict(list)
     for process, line in study.lines():
         if line.id in result.lines:
-            groups[process.name.strip(), line.name.strip(), line.kind].append(result.lines[line.id].footprint)
-    return {key: add_up(values) for key, values in groups.items()}
+            key = _LineKey(process.name.strip(), line.name.strip(), line.kind)
+            footprints[key].append(result.lines[line.id].footprint)
+    return {key: add_up(values) for key, values in footprints.items()}
+
+
+def _line_changes(before: dict[_LineKey, float], after: dict[_LineKey, float]) -> list[Change]:
+    changes = []
+    for key in after | before:
+        name = Text(zh=key.name, en=key.name)
+        changes.append(Change(name, before.get(key), after.get(key), key.process))
+    return sorted(changes, key=lambda change: -abs(change.difference))
+
+
+def _stage_names(study: Study) -> dict[str, Text]:
+    return {key: study.product_rule.stages[key].name for key in study.stages}
+
+
+def _stage_footprint(result: Result, key: str) -> float | None:
+    return result.stages[key].footprint if key in result.stages else None
 
 
 def compare(old: Study, old_result: Result, new: Study, new_result: Result) -> Comparison:
-    names = {key: study.product_rule.stages[key].name for study in (new, old) for key in study.stages}
-    old_stages, new_stages = ({k: s.footprint for k, s in r.stages.items()} for r in (old_result, new_result))
-    before, after = _by_name(old, old_result), _by_name(new, new_result)
-    lines = [Change(Text(zh=k[1], en=k[1]), before.get(k), after.get(k), k[0]) for k in after | before]
+    stage_names = _stage_names(new) | _stage_names(old)
+    stages = [
+        Change(name, _stage_footprint(old_result, key), _stage_footprint(new_result, key))
+        for key, name in stage_names.items()
+    ]
     return Comparison(
-        _warnings(old, new),
-        Change(say("Total"), old_result.total, new_result.total),
-        [Change(name, old_stages.get(key), new_stages.get(key)) for key, name in names.items()],
-        sorted(lines, key=lambda change: -abs(change.difference)),
+        warnings=_warnings(old, new),
+        total=Change(say("Total"), old_result.total, new_result.total),
+        stages=stages,
+        lines=_line_changes(_line_footprints(old, old_result), _line_footprints(new, new_result)),
     )

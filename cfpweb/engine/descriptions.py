@@ -27,17 +27,24 @@ def photo_bytes(uri: str) -> bytes:
     return base64.b64decode(uri.partition(",")[2], validate=True)
 
 
+def _is_readable_photo(uri: str) -> bool:
+    if not uri.startswith(("data:image/png;base64,", "data:image/jpeg;base64,")):
+        return False
+    try:
+        with Image.open(io.BytesIO(photo_bytes(uri)), formats=["PNG", "JPEG"]) as image:
+            if image.width * image.height > MAX_PHOTO_PIXELS:
+                return False
+            image.load()
+    except (binascii.Error, OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        return False
+    return True
+
+
 def _embedded_photo(uri: str) -> str:
     """A photo travels inside the file, so that rendering never opens a path or an address."""
-    try:
-        if uri.startswith(("data:image/png;base64,", "data:image/jpeg;base64,")):
-            with Image.open(io.BytesIO(photo_bytes(uri)), formats=["PNG", "JPEG"]) as image:
-                if image.width * image.height <= MAX_PHOTO_PIXELS:
-                    image.load()
-                    return uri
-    except (binascii.Error, OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-        pass
-    raise InvalidValueError(say("The photo must be a PNG or JPEG data URI of at most 40 megapixels."))
+    if not _is_readable_photo(uri):
+        raise InvalidValueError(say("The photo must be a PNG or JPEG data URI of at most 40 megapixels."))
+    return uri
 
 
 class Contact(Part):
@@ -109,9 +116,20 @@ GROUPS: dict[str, tuple[Text, type[Part]]] = {
     "assessor": (say("Assessing body"), Assessor),
     "verification": (say("Third-party verification"), Verification),
 }
-# By dotted path. A name comes first in its group.
-FIELDS: dict[str, About] = {
-    f"{group}.{name}": next(item for item in field.metadata if isinstance(item, About))
-    for group, (_, model) in GROUPS.items()
-    for name, field in sorted(model.model_fields.items(), key=lambda item: item[0] != "name")
-}
+
+
+def _fields_by_path() -> dict[str, About]:
+    """By dotted path. A name comes first in its group."""
+    fields = {}
+    for group, (_title, model) in GROUPS.items():
+        keys = list(model.model_fields)
+        if "name" in keys:
+            keys.remove("name")
+            keys.insert(0, "name")
+        for key in keys:
+            metadata = model.model_fields[key].metadata
+            fields[f"{group}.{key}"] = next(entry for entry in metadata if isinstance(entry, About))
+    return fields
+
+
+FIELDS = _fields_by_path()

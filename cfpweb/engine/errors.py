@@ -35,7 +35,9 @@ class Fault:
         return say("Study file")
 
     def describe(self, language: str = "en") -> str:
-        place = ", ".join(filter(None, [self.place.pick(language), self.key]))
+        place = self.place.pick(language)
+        if self.key:
+            place += f", {self.key}"
         return f"{place}: {self.cause.pick(language)}"
 
 

@@ -163,7 +163,11 @@ def _tokens(folded: str) -> Tokens:
 
 @cache
 def _family_by_word() -> dict[Tokens, Family]:
-    return {_tokens(word.lower()): family for family in families().values() for word in family.words}
+    by_word = {}
+    for family in families().values():
+        for word in family.words:
+            by_word[_tokens(word.lower())] = family
+    return by_word
 
 
 @cache
@@ -180,30 +184,45 @@ def _word_at_end(tokens: Tokens) -> Tokens:
 
 def _intensive_families_in(tokens: Tokens, beside: Tokens) -> list[Family]:
     """Reads from the end, so that a longer word hides the one inside it: 珍珠棉 holds no pearls."""
-    found = []
+    intensive_families = []
     end = len(tokens)
     while end > 0:
         word = _word_at_end(tokens[max(0, end - _longest_word()) : end])
-        if word and word != beside and _family_by_word()[word].intensive:
-            found.append(_family_by_word()[word])
-        end -= len(word) or 1
-    return found
+        if not word:
+            end -= 1
+            continue
+        family = _family_by_word()[word]
+        if word != beside and family.intensive:
+            intensive_families.append(family)
+        end -= len(word)
+    return intensive_families
 
 
 def _is_chinese(text: str) -> bool:
     return re.search(f"[{_HAN}]", text) is not None
 
 
+def _is_grade_or_unit(token: str) -> bool:
+    if _is_chinese(token):
+        return False
+    return len(token) <= 2 or token in map(_singular, _LATIN_QUALIFIERS)
+
+
 def _last_noun(phrase: str) -> Tokens:
     """The word that ends a phrase, but for grades and units such as “Pro”, “II” or “kg”."""
     tokens = list(_tokens(phrase))
     while tokens:
-        if word := _word_at_end(tuple(tokens[-_longest_word() :])):
+        word = _word_at_end(tuple(tokens[-_longest_word() :]))
+        if word:
             return word
         last = tokens.pop()
-        if _is_chinese(last) or (len(last) > 2 and last not in map(_singular, _LATIN_QUALIFIERS)):
+        if not _is_grade_or_unit(last):
             break
     return ()
+
+
+def _is_chinese_qualifier(phrase: str) -> bool:
+    return not _last_noun(phrase) and _CHINESE_QUALIFIER.fullmatch(phrase) is not None
 
 
 def _nouns(clause: str) -> list[Tokens]:
@@ -211,7 +230,7 @@ def _nouns(clause: str) -> list[Tokens]:
     if not _is_chinese(clause):
         return [_last_noun(_ENGLISH_TAIL.sub("", clause))]
     phrases = re.split(f"(?<=[{_HAN}])\\s+(?=[{_HAN}])", clause.strip())
-    while len(phrases) > 1 and not _last_noun(phrases[-1]) and _CHINESE_QUALIFIER.fullmatch(phrases[-1]):
+    while len(phrases) > 1 and _is_chinese_qualifier(phrases[-1]):
         phrases.pop()
     return [_last_noun(phrase) for phrase in phrases]
 
@@ -223,7 +242,9 @@ def _head_noun(folded: str) -> Tokens:
     clauses = [_nouns(clause) for clause in _CLAUSE_BREAK.split(bare) if _tokens(clause)]
     if not clauses:
         return ()
-    named = {_family_by_word()[noun].key for nouns in clauses for noun in nouns if noun}
-    if len(named) > 1:
+    named_families = set()
+    for nouns in clauses:
+        named_families |= {_family_by_word()[noun].key for noun in nouns if noun}
+    if len(named_families) > 1:
         return ()
     return clauses[0][-1]

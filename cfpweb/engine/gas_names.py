@@ -9,7 +9,9 @@ import opencc
 
 from cfpweb.engine.gases import AS_ELEMENT, GwpSet, fold, gwp_fixture, gwp_set
 
-GAS, POLLUTANT = "§", "¤"  # What the vocabulary has in their places.
+# What the vocabulary has in their places.
+GAS = "§"
+POLLUTANT = "¤"
 LONGEST_NAME = 300  # A longer one is prose, and plainly names nothing.
 
 _SETS = ("AR6", "AR4")
@@ -20,7 +22,7 @@ _CODE_BEFORE = re.compile(r"([a-z0-9]|(?<![a-z])(?!hfc)[a-z]{1,3}-)$")
 _CODE_AFTER = re.compile(r"[a-z0-9]|[.-]\d")
 _NUMBER_WITHOUT_R = re.compile(r"(冷媒|制冷剂|雪种) ?([1-5]\d\d[a-c])(?![a-z])")
 _UNIT_BEFORE = re.compile(r"(?<![a-z])(t|kg|g)$")
-_SAID_TWICE = re.compile(rf"{GAS}([\s/,(-]*{GAS}\)?)+")
+_REPEATED_GAS = re.compile(rf"{GAS}([\s/,(-]*{GAS}\)?)+")
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ def _pattern(key: str) -> re.Pattern[str]:
     return re.compile(gwp_fixture("words")[key], re.VERBOSE | re.ASCII)
 
 
-def _says(key: str, text: str) -> bool:
+def _has_words(key: str, text: str) -> bool:
     return _pattern(key).search(text) is not None
 
 
@@ -45,11 +47,13 @@ def _simplifier() -> opencc.OpenCC:
     return opencc.OpenCC("t2s")
 
 
-def _normal(name: str) -> str:
+def _normalised(name: str) -> str:
     text = unicodedata.normalize("NFKC", name).lower()
     text = re.sub(rf"[\s\0{GAS}{POLLUTANT}]+", " ", text).strip()
     text = re.sub("[‐‒–—−]", "-", text).translate(str.maketrans("【】[]", "()()"))
-    return text if text.isascii() else _NUMBER_WITHOUT_R.sub(r"\1r\2", _simplifier().convert(text))
+    if text.isascii():
+        return text
+    return _NUMBER_WITHOUT_R.sub(r"\1r\2", _simplifier().convert(text))
 
 
 @cache
@@ -64,72 +68,104 @@ def _spellings() -> dict[str, str]:
 
 
 @cache
-def _beginnings() -> set[str]:
-    return {spelling[:length] for spelling in _spellings() for length in range(1, len(spelling) + 1)}
+def _spelling_prefixes() -> set[str]:
+    prefixes = set()
+    for spelling in _spellings():
+        for length in range(1, len(spelling) + 1):
+            prefixes.add(spelling[:length])
+    return prefixes
+
+
+def _is_part_of_a_compound(before: str, written: str, after: str) -> bool:
+    if not written.endswith(("烷", "烯", "ane", "ene")):
+        return False
+    return _has_words("compound_before", before) or _pattern("compound_after").match(after) is not None
+
+
+def _is_part_of_a_code(before: str, written: str, after: str) -> bool:
+    if written[0].isascii() and _CODE_BEFORE.search(before) and not _UNIT_BEFORE.search(before):
+        return True
+    return written[-1].isascii() and _CODE_AFTER.match(after) is not None
 
 
 def _stands_alone(before: str, written: str, after: str) -> bool:
-    if written.endswith(("烷", "烯", "ane", "ene")) and (
-        _says("compound_before", before) or _pattern("compound_after").match(after)
-    ):
+    if _is_part_of_a_compound(before, written, after):
         return False
     if re.match(r"co[ -]2", written):  # As in "CO 2 kg".
         return False
-    if written[0].isascii() and _CODE_BEFORE.search(before) and not _UNIT_BEFORE.search(before):
-        return False
-    return not (written[-1].isascii() and _CODE_AFTER.match(after))
+    return not _is_part_of_a_code(before, written, after)
 
 
 def _spelling_at(text: str, start: int) -> str:
     """The longest that begins here, as it is written."""
-    found, spelling = "", ""
+    longest = ""
+    spelling = ""
     for end in range(start + 1, len(text) + 1):
-        if text[end - 1] in " -" and spelling:
+        character = text[end - 1]
+        if character in " -" and spelling:
             continue
-        spelling += text[end - 1]
-        if spelling not in _beginnings():
+        spelling += character
+        if spelling not in _spelling_prefixes():
             break
         if spelling in _spellings() and _stands_alone(text[:start], text[start:end], text[end:]):
-            found = text[start:end]
-    return found
+            longest = text[start:end]
+    return longest
+
+
+def _is_only_a_unit(text: str, start: int, end: int) -> bool:
+    """Whether the gas written there is only what the amount is stated in."""
+    return _has_words("stated_as", text[:start]) and not _pattern("as_element").match(text, end)
 
 
 @lru_cache(maxsize=8192)
 def _mentions(name: str) -> _Mentions:
-    text = _pattern("lookalikes").sub(" ~", _normal(name))
-    named, units, rest, position = [], set(), "", 0
+    text = _pattern("lookalikes").sub(" ~", _normalised(name))
+    named = []
+    units = set()
+    rest = ""
+    position = 0
     while position < len(text):
         written = _spelling_at(text, position)
         if not written:
             rest += text[position]
-        elif _says("stated_as", text[:position]) and not _pattern("as_element").match(text, position + len(written)):
+            position += 1
+            continue
+        end = position + len(written)
+        if _is_only_a_unit(text, position, end):
             units.add(_spellings()[fold(written)])
         else:
             named.append(fold(written))
             rest += GAS
-        position += len(written) or 1
+        position = end
     return _Mentions(
         named=frozenset(_spellings()[spelling] for spelling in named),
         units=frozenset(units),
-        rest=_SAID_TWICE.sub(GAS, rest),
+        rest=_REPEATED_GAS.sub(GAS, rest),
         is_by_number=all(_R_NUMBER.fullmatch(spelling) for spelling in named),
     )
 
 
+def _r_number_is_a_refrigerant(rest: str) -> bool:
+    """`rest` is the name around the number, which may as well be a model's."""
+    if _has_words("equipment", rest):
+        return False
+    without_mass_units = re.sub(r"(?<![a-z])k?g\b", "", rest)
+    has_letters = re.search(r"[^\W\d]", without_mass_units)
+    return not has_letters or _has_words("refrigeration", rest) or _has_words("escape", rest)
+
+
 def _is_doubtful(gas: str, mentions: _Mentions) -> bool:
     rest = mentions.rest
-    if _says("not_its_mass", rest) or _says("other_gases", rest):
+    if _has_words("not_its_mass", rest) or _has_words("other_gases", rest):
         return True
-    if gas != "CO2" and _says("as_co2", rest):
+    if gas != "CO2" and _has_words("as_co2", rest):
         return True
     marked = _pattern("pollutants").sub(POLLUTANT, rest)
-    if POLLUTANT in marked and not _says("source", marked):
+    if POLLUTANT in marked and not _has_words("source", marked):
         return True
     if mentions.is_by_number:
-        has_words = re.search(r"[^\W\d]", re.sub(r"(?<![a-z])k?g\b", "", rest))
-        is_a_refrigerant = not has_words or _says("refrigeration", rest) or _says("escape", rest)
-        return _says("equipment", rest) or not is_a_refrigerant
-    return gas in _FUELS and not _says("refrigeration", rest)
+        return not _r_number_is_a_refrigerant(rest)
+    return gas in _FUELS and not _has_words("refrigeration", rest)
 
 
 @lru_cache(maxsize=8192)
@@ -140,9 +176,10 @@ def _plainly_named(name: str) -> str | None:
     (gas,) = mentions.named
     if _is_doubtful(gas, mentions):
         return None
-    for key, element in (("as_nitrogen", "N"), ("as_carbon", "C")):
-        if _says(key, mentions.rest):
-            return f"{gas}-{element}"  # No set has CH4-N, so such a name gives none.
+    if _has_words("as_nitrogen", mentions.rest):
+        return f"{gas}-N"  # No set has CH4-N, so such a name gives none.
+    if _has_words("as_carbon", mentions.rest):
+        return f"{gas}-C"
     return gas
 
 
@@ -160,7 +197,7 @@ def gas_in_name(name: str, gwp: GwpSet) -> str | None:
 def mentions_a_gas(name: str) -> bool:
     """Even in passing, or one that has no GWP here."""
     mentions = _mentions(name[:LONGEST_NAME])
-    return bool(mentions.named) or _says("other_gases", mentions.rest)
+    return bool(mentions.named) or _has_words("other_gases", mentions.rest)
 
 
 @lru_cache(maxsize=8192)
@@ -169,7 +206,7 @@ def is_plain_pollutant(name: str) -> bool:
     if len(name) > LONGEST_NAME or mentions_a_gas(name):
         return False
     mentions = _mentions(name)
-    if "CO2" in mentions.units or _says("families", mentions.rest):
+    if "CO2" in mentions.units or _has_words("families", mentions.rest):
         return False
     marked = _pattern("pollutants").sub(POLLUTANT, mentions.rest)
-    return _says("about_a_pollutant", marked) and not _says("beside_a_pollutant", marked)
+    return _has_words("about_a_pollutant", marked) and not _has_words("beside_a_pollutant", marked)

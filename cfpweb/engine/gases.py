@@ -58,10 +58,12 @@ class GwpSet:
     def find(self, written: str) -> str | None:
         if gas := self.names.get(fold(written)):
             return gas
-        both = _WITH_ANOTHER_NAME.fullmatch(fold(written))
-        if both and self.names.get(both[1]) == self.names.get(both[2]):
-            return self.names.get(both[1])
-        return None
+        match = _WITH_ANOTHER_NAME.fullmatch(fold(written))
+        if not match:
+            return None
+        name, other_name = match.groups()
+        gas = self.names.get(name)
+        return gas if gas == self.names.get(other_name) else None
 
     def name(self, written: str) -> str:
         if name := self.find(written):
@@ -86,7 +88,7 @@ def gwp_fixture(name: str) -> Any:
     return yaml.safe_load((paths.FIXTURES / "gwp" / f"{name}.yaml").read_text("utf-8"))
 
 
-def _add(gwp: GwpSet, gas: str, value: float) -> None:
+def _add_gas(gwp: GwpSet, gas: str, value: float) -> None:
     """The first value for a gas stands, under whichever of its names it came."""
     if not gwp.find(gas):
         gwp.values[gas] = float(value)
@@ -94,10 +96,13 @@ def _add(gwp: GwpSet, gas: str, value: float) -> None:
 
 
 def _add_aliases(gwp: GwpSet) -> None:
-    for group in gwp_fixture("aliases"):
-        if gas := next(filter(None, map(gwp.find, group)), None):
-            for name in group:
-                gwp.names.setdefault(fold(name), gas)
+    for aliases in gwp_fixture("aliases"):
+        known_gases = [gwp.find(alias) for alias in aliases]
+        gas = next((gas for gas in known_gases if gas), None)
+        if gas is None:
+            continue
+        for alias in aliases:
+            gwp.names.setdefault(fold(alias), gas)
 
 
 def _add_blends(gwp: GwpSet) -> None:
@@ -109,18 +114,22 @@ def _add_blends(gwp: GwpSet) -> None:
     for blend, percents in table["blends"].items():
         fractions = {part: round(percent / 100, 6) for part, percent in percents.items()}
         gwp.parts[blend] = fractions
-        _add(gwp, blend, round(sum(fraction * gwp.part_weight(part) for part, fraction in fractions.items()), 6))
+        potential = sum(fraction * gwp.part_weight(part) for part, fraction in fractions.items())
+        _add_gas(gwp, blend, round(potential, 6))
 
 
 def _add_refrigerant_numbers(gwp: GwpSet) -> None:
     for gas in gwp.values:
         numbered = _NUMBERED.fullmatch(gas)
-        if not numbered or numbered[1] in _MISTAKEN_NUMBERS:
+        if not numbered:
+            continue
+        number = numbered[1]
+        if number in _MISTAKEN_NUMBERS:
             continue
         for prefix in _NUMBER_PREFIXES:
-            gwp.names.setdefault(fold(prefix + numbered[1]), gas)
+            gwp.names.setdefault(fold(prefix + number), gas)
         if any(part.startswith("HFC") for part in gwp.parts.get(gas, ())):
-            gwp.names.setdefault(fold("HFC" + numbered[1]), gas)  # As in HFC-410A.
+            gwp.names.setdefault(fold("HFC" + number), gas)  # As in HFC-410A.
 
 
 @cache
@@ -129,15 +138,16 @@ def gwp_set(key: str) -> GwpSet:
     table = gwp_fixture(key)
     gwp = GwpSet(key, table["source"], values={}, names={}, parts={}, stand_ins={})
     for gas, value in table["gases"].items():
-        _add(gwp, gas, value)
+        _add_gas(gwp, gas, value)
     _add_aliases(gwp)  # So that the package's cC4F8 is seen to be the standard's C4F8.
     for species, value in globalwarmingpotentials.data[f"{key}GWP100"].items():
-        _add(gwp, re.sub(r"^(CFC|HCFC|HFC|HCFE|HFE|Halon)(?=\d)", r"\1-", species), value)
+        hyphenated = re.sub(r"^(CFC|HCFC|HFC|HCFE|HFE|Halon)(?=\d)", r"\1-", species)
+        _add_gas(gwp, hyphenated, value)
     for gas, value in table.get("further", {}).items():
-        _add(gwp, gas, value)
+        _add_gas(gwp, gas, value)
     _add_blends(gwp)
     for name, (gas, per_kg) in AS_ELEMENT.items():
-        _add(gwp, name, gwp.values[gas] * per_kg)
+        _add_gas(gwp, name, gwp.values[gas] * per_kg)
     _add_aliases(gwp)
     _add_refrigerant_numbers(gwp)
     return gwp

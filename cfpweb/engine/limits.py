@@ -27,10 +27,21 @@ def too_deep() -> StudyError:
     return StudyError([Fault(say("The JSON is nested more than %(limit)s deep.", limit=MAX_DEPTH))])
 
 
+def _containers_inside(containers: list[Any]) -> list[Any]:
+    inner = []
+    for container in containers:
+        children = container.values() if isinstance(container, dict) else container
+        for child in children:
+            if type(child) in (dict, list):
+                inner.append(child)
+    return inner
+
+
 def refuse_deep(data: Any) -> None:
-    level = [data] if isinstance(data, dict | list) else []
+    if not isinstance(data, dict | list):
+        return
+    level = [data]
     for _depth in range(MAX_DEPTH):
-        children = (each.values() if isinstance(each, dict) else each for each in level)
-        level = [child for own in children for child in own if type(child) in (dict, list)]
+        level = _containers_inside(level)
     if level:
         raise too_deep()

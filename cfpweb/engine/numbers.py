@@ -33,14 +33,20 @@ def not_a_number(typed: object) -> InvalidValueError:
 def split_number(typed: str) -> tuple[float, str]:
     """The number that a text begins with, times a 万 or 千 that ends it; and whatever else follows."""
     text = narrowed(typed)
-    if not (match := _NUMBER.match(text)):
+    match = _NUMBER.match(text)
+    if not match:
         raise not_a_number(typed)
     exponent = (match["e"] or match["caret"] or match["raised"] or "0").translate(_LOWERED)
-    number, rest = Decimal(re.sub("[, ']", "", match["digits"])).scaleb(int(exponent)), text[match.end() :].strip()
+    digits = re.sub("[, ']", "", match["digits"])
+    number = Decimal(digits).scaleb(int(exponent))
+    rest = text[match.end() :].strip()
     value = float(number * MULTIPLES.get(rest, 1))
-    if not math.isfinite(value) or (number and not value):
+    has_underflowed = value == 0 and number != 0
+    if has_underflowed or not math.isfinite(value):
         raise InvalidValueError(say("This number is too large or too small."))
-    return value, "" if rest in MULTIPLES else rest
+    if rest in MULTIPLES:
+        return value, ""
+    return value, rest
 
 
 def parse_number(typed: str) -> float:
@@ -89,7 +95,9 @@ def add_up(values: Iterable[float]) -> float:
     """Sum in any order to the same value; what is left of an exact cancellation is zero."""
     terms = list(values)
     total = math.fsum(terms)
-    return 0.0 if abs(total) <= 1e-14 * sum(map(abs, terms)) else total
+    if abs(total) <= 1e-14 * sum(map(abs, terms)):
+        return 0.0
+    return total
 
 
 def over(value: float, limit: float) -> bool:

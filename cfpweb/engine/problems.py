@@ -1,5 +1,7 @@
 """Pydantic's errors in our words, in both languages."""
 
+from typing import Any
+
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
@@ -10,21 +12,38 @@ from cfpweb.engine.text import Text, say
 
 
 def schema_problems(error: ValidationError) -> list[Problem]:
-    return [(".".join(map(str, item["loc"])), _cause(item)) for item in error.errors()]
+    return [(_dotted_key(details), _cause(details)) for details in error.errors()]
 
 
-def _cause(item: ErrorDetails) -> Text:
-    context = item.get("ctx", {})
-    if isinstance(own := context.get("error"), InvalidValueError):
-        return own.text
-    given = item["input"]
-    value = ascii(given)[:60] if isinstance(given, str) and not given.isprintable() else str(given)[:60]
-    limit = next((plain(context[key]) for key in ("ge", "le", "max_length") if key in context), "")
-    match item["type"]:
+def _dotted_key(details: ErrorDetails) -> str:
+    return ".".join(str(step) for step in details["loc"])
+
+
+def _shown_value(value: object) -> str:
+    if isinstance(value, str) and not value.isprintable():
+        return ascii(value)[:60]
+    return str(value)[:60]
+
+
+def _broken_limit(context: dict[str, Any]) -> str:
+    for key in ("ge", "le", "max_length"):
+        if key in context:
+            return plain(context[key])
+    return ""
+
+
+def _cause(details: ErrorDetails) -> Text:
+    context = details.get("ctx", {})
+    raised = context.get("error")
+    if isinstance(raised, InvalidValueError):
+        return raised.text
+    value = _shown_value(details["input"])
+    limit = _broken_limit(context)
+    match details["type"]:
         case "missing":
             return say("This is required.")
         case "extra_forbidden":
-            return say("Unknown key “%(key)s”. Check its spelling.", key=item["loc"][-1])
+            return say("Unknown key “%(key)s”. Check its spelling.", key=details["loc"][-1])
         case "finite_number":
             return say("It must be a finite number, not %(value)s.", value=value)
         case "greater_than_equal" if limit == "0":
@@ -54,4 +73,4 @@ def _cause(item: ErrorDetails) -> Text:
             return say("It must be a list in [ ], not “%(value)s”.", value=value)
         case "dict_type" | "model_type":
             return say("It must be an object in { }, not “%(value)s”.", value=value)
-    return Text(zh=item["msg"], en=item["msg"])
+    return Text(zh=details["msg"], en=details["msg"])

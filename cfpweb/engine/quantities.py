@@ -28,9 +28,15 @@ class Output(Quantity):
     def ratio_from(self, unit: str) -> float | None:
         """How many of the output's units make one of this unit."""
         conversion = needed_conversion(self.unit, self.conversion, unit)
-        if conversion and (step := ratio(unit, conversion.unit)):
-            return step / conversion.amount
+        if conversion:
+            step = ratio(unit, conversion.unit)
+            if step:
+                return step / conversion.amount
         return ratio(unit, self.unit)
+
+    @property
+    def mass_kg(self) -> float | None:
+        return amount_in(self.amount, self.unit, self.conversion, "kg")
 
 
 class FunctionalUnit(Quantity):
@@ -39,7 +45,9 @@ class FunctionalUnit(Quantity):
     def mass_of(self, amount: float, unit: str) -> float | None:
         """In kg, for an amount of the product."""
         step = ratio(unit, self.unit)
-        return None if step is None else amount_in(amount * step, self.unit, self.conversion, "kg")
+        if step is None:
+            return None
+        return amount_in(amount * step, self.unit, self.conversion, "kg")
 
     @model_validator(mode="after")
     def _converts_to_a_mass(self) -> Self:
@@ -48,8 +56,8 @@ class FunctionalUnit(Quantity):
         in_kg = ratio(self.conversion.unit, "kg")
         if in_kg is None:
             raise InvalidValueError(say("Give the product's mass in a unit such as g, kg or t."))
-        own = ratio(self.unit, "kg")
-        if own is not None and not isclose(own, self.conversion.amount * in_kg):
+        unit_mass = ratio(self.unit, "kg")
+        if unit_mass is not None and not isclose(unit_mass, self.conversion.amount * in_kg):
             raise InvalidValueError(say("The functional unit is a mass already. Leave the product's mass blank."))
         return self
 
@@ -63,8 +71,10 @@ def needed_conversion(unit: str, conversion: Quantity | None, target: str) -> Qu
 
 def amount_in(amount: float, unit: str, conversion: Quantity | None, target: str) -> float | None:
     """Convert an amount. Only a conversion crosses dimensions; without one the answer is None."""
-    if needed := needed_conversion(unit, conversion, target):
-        amount, unit = amount * needed.amount, needed.unit
+    needed = needed_conversion(unit, conversion, target)
+    if needed:
+        amount = amount * needed.amount
+        unit = needed.unit
     step = ratio(unit, target)
     return None if step is None else amount * step
 

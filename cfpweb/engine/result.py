@@ -105,8 +105,11 @@ class Finding(BaseModel):
     @property
     def observation(self) -> Text:
         """The text without its last sentence, which says what to do."""
-        zh, en = self.text.zh[:-1].rpartition("。"), self.text.en.rpartition(". ")
-        return Text(zh=zh[0] + "。", en=en[0] + ".") if zh[0] and en[0] else self.text
+        zh, _stop, _advice = self.text.zh[:-1].rpartition("。")
+        en, _stop, _advice = self.text.en.rpartition(". ")
+        if not zh or not en:
+            return self.text
+        return Text(zh=zh + "。", en=en + ".")
 
     @property
     def blocks(self) -> bool:
@@ -191,8 +194,9 @@ class Result(BaseModel):
     @property
     def shown_quality(self) -> float | None:
         """None while a factor is missing, since losing a factor can raise the score."""
-        is_incomplete = self.lacks_factors or any(each.code == "missing-factor" for each in self.findings)
-        return None if is_incomplete else self.quality
+        if self.lacks_factors or any(finding.code == "missing-factor" for finding in self.findings):
+            return None
+        return self.quality
 
     @property
     def grid_mix_beside_total(self) -> float | None:

@@ -42,11 +42,17 @@ FORMAT = "cfpweb-study/1"
 
 
 def _as_list(value: Any) -> Any:
-    return [] if value is None else [value] if isinstance(value, str) else value
+    if value is None:
+        return []
+    if isinstance(value, str):
+        return [value]
+    return value
 
 
 def _one_or_list(keys: list[str], info: SerializationInfo) -> str | list[str]:
-    return keys[0] if info.context == "file" and len(keys) == 1 else keys
+    if info.context == "file" and len(keys) == 1:
+        return keys[0]
+    return keys
 
 
 FactorKeys = Annotated[
@@ -172,12 +178,13 @@ class Line(Part):
     @property
     def particulars(self) -> str:
         """What tells it from other lines of its name."""
-        return " · ".join(filter(None, [self.material, self.specification]))
+        return " · ".join(text for text in (self.material, self.specification) if text)
 
     @property
     def flow(self) -> str:
         key = FLOW_KEYS.get(self.kind)
-        return flow_name(self.kind, getattr(self, key) if key else None)
+        detail = getattr(self, key) if key else None
+        return flow_name(self.kind, detail)
 
     @property
     def is_solid_waste(self) -> bool:
@@ -190,12 +197,16 @@ class Line(Part):
     @property
     def unlisted_share(self) -> float:
         """What the shares of its mix leave; 0 with no mix."""
+        if not self.mix:
+            return 0.0
         listed = fsum(entry.share for entry in self.mix)
-        return 1 - listed if self.mix and listed < 1 - 1e-9 else 0.0
+        return 1 - listed if listed < 1 - 1e-9 else 0.0
 
     @property
     def is_primary(self) -> bool:
-        return self.quality is not None and (self.quality.source, self.quality.type) == ("site", "measured")
+        if self.quality is None:
+            return False
+        return self.quality.source == "site" and self.quality.type == "measured"
 
     @property
     def quantity(self) -> tuple[float, str]:
@@ -206,28 +217,33 @@ class Line(Part):
 
     @property
     def mass_kg(self) -> float | None:
-        return amount_in(*self.quantity, self.conversion, "kg")
+        return self.amount_in("kg")
+
+    def amount_in(self, target: str) -> float | None:
+        """Through its conversion where that is needed. None if it does not convert."""
+        amount, unit = self.quantity
+        return amount_in(amount, unit, self.conversion, target)
 
     def factor_uses(self) -> Iterator[tuple[str, list[str]]]:
         """Every place in the line that can name factors, by dotted key."""
         yield "factor", self.factor
-        for n, leg in enumerate(self.transport):
-            yield f"transport.{n}.factor", leg.factor
-        for m, entry in enumerate(self.mix):
-            yield f"mix.{m}.factor", entry.factor
-            for n, leg in enumerate(entry.transport or []):
-                yield f"mix.{m}.transport.{n}.factor", leg.factor
+        for leg_number, leg in enumerate(self.transport):
+            yield f"transport.{leg_number}.factor", leg.factor
+        for entry_number, entry in enumerate(self.mix):
+            yield f"mix.{entry_number}.factor", entry.factor
+            for leg_number, leg in enumerate(entry.transport or []):
+                yield f"mix.{entry_number}.transport.{leg_number}.factor", leg.factor
         if self.recycling:
             yield "recycling.factor", self.recycling.factor
         if self.grid_factor or self.supply == "contract":
             yield "grid_factor", self.grid_factor
 
     def legs(self) -> Iterator[tuple[str, Leg]]:
-        for n, leg in enumerate(self.transport):
-            yield f"transport.{n}", leg
-        for m, entry in enumerate(self.mix):
-            for n, leg in enumerate(entry.transport or []):
-                yield f"mix.{m}.transport.{n}", leg
+        for leg_number, leg in enumerate(self.transport):
+            yield f"transport.{leg_number}", leg
+        for entry_number, entry in enumerate(self.mix):
+            for leg_number, leg in enumerate(entry.transport or []):
+                yield f"mix.{entry_number}.transport.{leg_number}", leg
 
 
 class CoProduct(Part):
@@ -247,13 +263,16 @@ class Allocation(Part):
 
     def position(self, name: str) -> int | None:
         """None unless exactly one product has this name."""
-        found = [n for n, product in enumerate(self.products) if product.name.strip() == name.strip()]
-        return found[0] if len(found) == 1 else None
+        positions = [n for n, product in enumerate(self.products) if product.name.strip() == name.strip()]
+        return positions[0] if len(positions) == 1 else None
 
     def share(self, basis: str, position: int = 0) -> float | None:
         """One product's part, by default the studied one's. None where they cannot be compared on this basis."""
         values = [getattr(product, basis) for product in self.products]
-        if None in values or not (largest := max(values)):
+        if None in values:
+            return None
+        largest = max(values)
+        if largest == 0:
             return None
         return (values[position] / largest) / sum(value / largest for value in values)
 
@@ -280,7 +299,9 @@ class Process(Part):
 
     @property
     def share(self) -> float:
-        return (self.allocation.share(self.allocation.by) or 0.0) if self.allocation else 1.0
+        if self.allocation is None:
+            return 1.0
+        return self.allocation.share(self.allocation.by) or 0.0
 
 
 class TableHeader(Part):
@@ -329,10 +350,13 @@ class Study(Part):
     def stages(self) -> list[str]:
         """The boundary, in life-cycle order."""
         rule = self.product_rule
-        return [key for key in rule.stages if key in (self.boundary or rule.default_boundary)]
+        boundary = self.boundary or rule.default_boundary
+        return [key for key in rule.stages if key in boundary]
 
     def lines(self) -> Iterator[tuple[Process, Line]]:
-        return ((process, line) for process in self.processes for line in process.lines)
+        for process in self.processes:
+            for line in process.lines:
+                yield process, line
 
     def is_measured(self, line: Line) -> bool:
         """Not where the rule's own class of the line says that it is an estimate, whatever its type says."""

@@ -11,13 +11,17 @@ from cfpweb.engine.text import Text
 def _english() -> dict[str, str]:
     """By whole cell and whole citation, so that no part of a user's text is ever replaced."""
     phrases = {row["zh"]: row["en"] for row in table("english")}
-    found: dict[str, str] = {}
-    for row in (row for name in ("factors", "fuels", "steam", "parameters") for row in table(name)):
-        found |= {row[key]: phrases.get(row[key], row[key]) for key in (*CITED, "licence")}
-        found[citation(row)] = ", ".join(found[row[key]] for key in CITED if row[key])
+    english: dict[str, str] = {}
+    for name in ("factors", "fuels", "steam", "parameters"):
+        for row in table(name):
+            for column in (*CITED, "licence"):
+                cell = row[column]
+                english[cell] = phrases.get(cell, cell)
+            english[citation(row)] = ", ".join(english[row[column]] for column in CITED if row[column])
     for row in table("factors"):
-        found[row["note"]] = " ".join(phrases.get(each, each) for each in re.findall("[^。]+。?", row["note"]))
-    return found
+        sentences = re.findall("[^。]+。?", row["note"])
+        english[row["note"]] = " ".join(phrases.get(sentence, sentence) for sentence in sentences)
+    return english
 
 
 def source_text(text: str) -> Text:

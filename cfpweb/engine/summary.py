@@ -8,21 +8,25 @@ from cfpweb.engine.vocabulary import SEVERITIES
 
 
 def summary(study: Study, result: Result, language: str) -> str:
-    def row(label: Text, value: float, more: str = "") -> str:
-        return f"{significant(value):>12} {more:>7}  {label.pick(language)}"
+    def row(label: Text, value: float, share: str = "") -> str:
+        return f"{significant(value):>12} {share:>7}  {label.pick(language)}"
 
-    unit, stages = study.functional_unit, study.product_rule.stages
+    unit = study.functional_unit
     rows = [f"{study.product.name}: kg CO2e / {plain(unit.amount)} {unit.unit}"]
-    rows += [row(stages[key].name, stage.footprint, percent(stage.share)) for key, stage in result.stages.items()]
+    for key, stage in result.stages.items():
+        rows.append(row(study.product_rule.stages[key].name, stage.footprint, percent(stage.share)))
     rows.append(row(say("Total"), result.total))
     if result.grid_mix_beside_total is not None:
         rows.append(row(say("With grid-mix electricity"), result.grid_mix_beside_total))
     if result.benefit_lines:
-        rows += [row(say("Benefits"), result.benefits), row(say("Net of benefits"), result.net)]
+        rows.append(row(say("Benefits"), result.benefits))
+        rows.append(row(say("Net of benefits"), result.net))
     rows.append(f"{say('Data-quality score').pick(language)}: {result.shown_quality or '—'}")
-    if found := result.uncertainty:
-        rows.append(f"{say('95% interval').pick(language)}: {significant(found.p2_5)} – {significant(found.p97_5)}")
-    for each in result.findings:
-        level = say("Justified") if each.justification else SEVERITIES[each.severity]
-        rows.append(f"[{level.pick(language)}] {each.code} {each.subject}: {each.text.pick(language)}")
+    if result.uncertainty:
+        low = significant(result.uncertainty.p2_5)
+        high = significant(result.uncertainty.p97_5)
+        rows.append(f"{say('95% interval').pick(language)}: {low} – {high}")
+    for finding in result.findings:
+        level = say("Justified") if finding.justification else SEVERITIES[finding.severity]
+        rows.append(f"[{level.pick(language)}] {finding.code} {finding.subject}: {finding.text.pick(language)}")
     return "\n".join(rows)

@@ -8,7 +8,6 @@ from math import fsum
 from typing import Literal, NamedTuple
 
 from cfpweb.engine.gases import CO2_PER_CARBON, CO2E, GwpSet
-from cfpweb.engine.quantities import amount_in
 from cfpweb.engine.schema import Factor, Leg, Line, Output, Process
 from cfpweb.engine.units import ratio, same_kind
 
@@ -64,7 +63,8 @@ def factor_intensity(factor: Factor, gwp: GwpSet) -> Intensity:
         gases["CO2"] += burnt
         if fuel.biogenic:
             origins["biogenic_emissions"] = origins.get("biogenic_emissions", 0.0) + burnt
-    return Intensity(factor.per, dict(gases), sum(mass * gwp.weight(gas) for gas, mass in gases.items()), origins)
+    co2e = sum(mass * gwp.weight(gas) for gas, mass in gases.items())
+    return Intensity(factor.per, dict(gases), co2e, origins)
 
 
 def branches(line: Line) -> list[Branch]:
@@ -72,18 +72,14 @@ def branches(line: Line) -> list[Branch]:
         return [Branch(None, 1.0, line.factor, line.transport)]
     has_rest = line.rest == "own" and line.unlisted_share > 0
     total = 1.0 if has_rest else fsum(entry.share for entry in line.mix)
-    listed = [
-        Branch(
-            n,
-            entry.share / total,
-            entry.factor or line.factor,
-            line.transport if entry.transport is None else entry.transport,
-        )
-        for n, entry in enumerate(line.mix)
-    ]
+    mix_branches = []
+    for position, entry in enumerate(line.mix):
+        factors = entry.factor or line.factor
+        legs = line.transport if entry.transport is None else entry.transport
+        mix_branches.append(Branch(position, entry.share / total, factors, legs))
     if has_rest:
-        listed.append(Branch(None, line.unlisted_share, line.factor, line.transport))
-    return listed
+        mix_branches.append(Branch(None, line.unlisted_share, line.factor, line.transport))
+    return mix_branches
 
 
 def co_product_position(line: Line, supplier: Process) -> int:
@@ -99,30 +95,33 @@ def drawn_runs(line: Line, supplier: Process, basis: str | None = None) -> float
     None where a co-product is drawn, and on this basis the supplier's own product carries none.
     """
     assert supplier.output is not None, "reading refuses a supplier with no output"
-    content, split = line.content or 1.0, supplier.allocation
+    content = line.content or 1.0
+    allocation = supplier.allocation
     position = co_product_position(line, supplier)
-    if not position or split is None:
+    if position == 0 or allocation is None:
         return _checked(drawn_amount(line, supplier.output)) * content / supplier.output.amount
-    own_share = split.share(basis or split.by)
-    if not own_share:
+    basis = basis or allocation.by
+    main_share = allocation.share(basis)
+    if not main_share:
         return None
-    made = _checked(line.mass_kg) * content / _checked(split.products[position].mass)
-    return made * _checked(split.share(basis or split.by, position)) / own_share
+    runs = _checked(line.mass_kg) * content / _checked(allocation.products[position].mass)
+    return runs * _checked(allocation.share(basis, position)) / main_share
 
 
 def drawn_amount(line: Line, output: Output) -> float | None:
     """The line's amount in its supplier's output unit, through the conversion of either or both."""
     amount, unit = line.quantity
-    asked, made = [(amount, unit)], [(1.0, output.unit)]
+    asked = [(amount, unit)]
+    made = [(1.0, output.unit)]
     if line.conversion:
         asked.append((amount * line.conversion.amount, line.conversion.unit))
     if output.conversion:
         made.append((output.conversion.amount, output.conversion.unit))
     # A piece is taken for one 个 only where the stated conversions give no way.
-    for fits in (same_kind, ratio):
-        for (each, made_unit), (quantity, asked_unit) in product(made, asked):
-            if fits(asked_unit, made_unit):
-                return quantity * (_checked(ratio(asked_unit, made_unit)) / each)
+    for units_match in (same_kind, ratio):
+        for (made_amount, made_unit), (asked_amount, asked_unit) in product(made, asked):
+            if units_match(asked_unit, made_unit):
+                return asked_amount * (_checked(ratio(asked_unit, made_unit)) / made_amount)
     return None
 
 
@@ -133,46 +132,53 @@ def _checked(value: float | None) -> float:
 
 def factored_amount(line: Line, per: str) -> float:
     """What a factor for this unit multiplies."""
-    return _checked(amount_in(*line.quantity, line.conversion, per)) * (line.content or 1.0)
+    return _checked(line.amount_in(per)) * (line.content or 1.0)
 
 
 def line_terms(line: Line, stage: str, intensities: Mapping[str, Intensity], gwp: GwpSet) -> Iterator[Term]:
     if line.is_sold:
         return
-    content = line.content or 1.0
-    flown = line.route is not None and line.route.mode == "air"
-
-    def through(kind: TermKind, key: str, weight: float, entry: int | None = None) -> Term:
-        quantity = factored_amount(line, intensities[key].per)
-        return Term(kind, stage, quantity, intensities[key], weight, key, entry=entry, by_air=flown)
-
+    by_air = line.route is not None and line.route.mode == "air"
     for branch in branches(line):
         for key in branch.factors:
-            yield through("factor", key, branch.weight, branch.entry)
+            intensity = intensities[key]
+            quantity = factored_amount(line, intensity.per)
+            yield Term("factor", stage, quantity, intensity, branch.weight, key, entry=branch.entry, by_air=by_air)
         for leg in branch.legs:
             for key in leg.factor:
-                per = intensities[key].per
-                freight = _checked(line.mass_kg) * leg.distance_km * _checked(ratio("kg*km", per))
-                yield Term(
-                    "leg",
-                    leg.stage or stage,
-                    freight,
-                    intensities[key],
-                    branch.weight,
-                    key,
-                    entry=branch.entry,
-                    distance_km=leg.distance_km,
-                    by_air=leg.mode == "air",
-                )
+                yield _leg_term(line, stage, branch, leg, key, intensities[key])
     if line.gas:
-        gas = gwp.name(line.gas)
-        sign = -1.0 if line.kind == "removal" else 1.0
-        emitted, per_kg = gwp.measure(gas)
-        potential = Intensity("kg", {emitted: per_kg}, gwp.weight(gas))
-        yield Term("gas", stage, _checked(line.mass_kg) * content, potential, sign, gas=gas)
+        yield _gas_term(line, stage, gwp.name(line.gas), gwp)
     if line.recycling:
         for key in line.recycling.factor:
-            yield through("recycling", key, -line.recycling.rate)
+            intensity = intensities[key]
+            quantity = factored_amount(line, intensity.per)
+            yield Term("recycling", stage, quantity, intensity, -line.recycling.rate, key, by_air=by_air)
     if line.role == "storage":
-        stored = _checked(line.carbon_fraction) * _checked(line.retained) * CO2_PER_CARBON
-        yield Term("storage", stage, _checked(line.mass_kg) * content, Intensity("kg", {"CO2": stored}, stored))
+        yield _storage_term(line, stage)
+
+
+def _leg_term(line: Line, line_stage: str, branch: Branch, leg: Leg, factor: str, intensity: Intensity) -> Term:
+    return Term(
+        kind="leg",
+        stage=leg.stage or line_stage,
+        quantity=_checked(line.mass_kg) * leg.distance_km * _checked(ratio("kg*km", intensity.per)),
+        intensity=intensity,
+        weight=branch.weight,
+        factor=factor,
+        entry=branch.entry,
+        distance_km=leg.distance_km,
+        by_air=leg.mode == "air",
+    )
+
+
+def _gas_term(line: Line, stage: str, gas: str, gwp: GwpSet) -> Term:
+    emitted, per_kg = gwp.measure(gas)
+    potential = Intensity("kg", {emitted: per_kg}, gwp.weight(gas))
+    sign = -1.0 if line.kind == "removal" else 1.0
+    return Term("gas", stage, factored_amount(line, "kg"), potential, sign, gas=gas)
+
+
+def _storage_term(line: Line, stage: str) -> Term:
+    stored = _checked(line.carbon_fraction) * _checked(line.retained) * CO2_PER_CARBON
+    return Term("storage", stage, factored_amount(line, "kg"), Intensity("kg", {"CO2": stored}, stored))

@@ -26,7 +26,8 @@ def _chinese() -> gettext.NullTranslations:
 
 def say(message: str, /, **values: object) -> Text:
     """Translate a message and fill its %(name)s places."""
-    zh, en = _chinese().gettext(message), message
+    zh = _chinese().gettext(message)
+    en = message
     if values:
         zh %= {key: value.zh if isinstance(value, Text) else value for key, value in values.items()}
         en %= {key: value.en if isinstance(value, Text) else value for key, value in values.items()}

@@ -75,7 +75,9 @@ _MEASURES = {
     },
     "money": {"1": "元 人民币 元人民币 rmb cny yuan"},
 }
-USUAL_UNITS = ["kg", "g", "t", "kWh", "万kWh", "MWh", "GJ", "m3", "万m3", "L", "t*km", "m2", *"片件个套袋"]
+USUAL_UNITS = [
+    "kg", "g", "t", "kWh", "万kWh", "MWh", "GJ", "m3", "万m3", "L", "t*km", "m2", "片", "件", "个", "套", "袋"
+]  # fmt: skip
 _SYMBOLS = {
     "mass": "kg g t",
     "energy": "kWh MJ GJ",
@@ -109,15 +111,24 @@ _SIGNS = "*·•⋅・×.^-"
 # Milli or mega: a wrong guess is a factor of a billion.
 _AMBIGUOUS = {"Mg", "MG", "ML", "Ml", "mJ", "mWh", "Mm"}
 
-_UNITS = {
-    spelling: Unit(dimension, Fraction(size))
-    for dimension, sizes in _MEASURES.items()
-    for size, spellings in sizes.items()
-    for spelling in spellings.split()
-}
-_UNITS |= {word: Unit(word, Fraction(1)) for word in _COUNTED.split()}
-_UNITS |= {f"{word}s": _UNITS[word] for word in _COUNTED.split() if word.isascii()}
-_UNITS |= {spelling: _UNITS[word] for spelling, word in _SAME_COUNT.items()}
+
+def _units_by_spelling() -> dict[str, Unit]:
+    units = {}
+    for dimension, sizes in _MEASURES.items():
+        for size, spellings in sizes.items():
+            for spelling in spellings.split():
+                units[spelling] = Unit(dimension, Fraction(size))
+    units |= {word: Unit(word, Fraction(1)) for word in _COUNTED.split()}
+    units |= {f"{word}s": units[word] for word in _COUNTED.split() if word.isascii()}
+    units |= {spelling: units[word] for spelling, word in _SAME_COUNT.items()}
+    return units
+
+
+_UNITS = _units_by_spelling()
+
+
+def _normalised(written: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", written).split())
 
 
 def _without_signs(text: str) -> str:
@@ -126,23 +137,25 @@ def _without_signs(text: str) -> str:
 
 def _split_prefix(text: str) -> tuple[int, str]:
     """万kWh is 10,000 and kWh."""
-    prefix = next((each for each in _PREFIXES if text.startswith(each)), None)
+    prefix = next((prefix for prefix in _PREFIXES if text.startswith(prefix)), None)
     if prefix is None or _without_signs(text).lower() in _UNITS:
         return 1, text
-    multiple, rest = _PREFIXES[prefix], text.removeprefix(prefix).lstrip(_SIGNS)
+    multiple = _PREFIXES[prefix]
+    rest = text.removeprefix(prefix).lstrip(_SIGNS)
     if rest.startswith("千") and multiple > 1000:  # 万千瓦时
         return multiple * 1000, rest[1:]
     return multiple, rest
 
 
-def _unknown(written: str) -> InvalidValueError:
+def _unknown_unit(written: str) -> InvalidValueError:
     return InvalidValueError(
         say("Unknown unit “%(unit)s”. Use one such as kg, t, kWh, GJ, m3, L, t*km or 件.", unit=written)
     )
 
 
 def _look_up(word: str, written: str) -> Unit:
-    code, spelling = word.replace(".", ""), _without_signs(word)
+    code = word.replace(".", "")
+    spelling = _without_signs(word)
     if code in ("Mt", "mT"):
         raise InvalidValueError(
             say("The unit “%(unit)s” could mean one tonne or a million. Use t or 万吨.", unit=written)
@@ -154,30 +167,30 @@ def _look_up(word: str, written: str) -> Unit:
     if code == "TO":  # SAP's tonne. In small letters it is an English word.
         return _UNITS["t"]
     if code.lower() in _CODES:
-        return _as_written(_CODES[code.lower()])
+        return _unit_as_written(_CODES[code.lower()])
     if spelling.lower() not in _UNITS:
-        raise _unknown(written)
+        raise _unknown_unit(written)
     return _UNITS[spelling.lower()]
 
 
 @lru_cache(maxsize=1024)
-def _as_written(written: str) -> Unit:
+def _unit_as_written(written: str) -> Unit:
     """Here, pieces and 个 are still apart."""
     if written.lstrip().startswith(tuple(_SIGNS)):  # As the rest of 1.2.t or 5-kg, it would hide a slip.
-        raise _unknown(written)
-    multiple, word = _split_prefix("".join(unicodedata.normalize("NFKC", written).split()))
+        raise _unknown_unit(written)
+    multiple, word = _split_prefix(_normalised(written))
     unit = _look_up(word, written)
     return Unit(unit.dimension, unit.size * multiple)
 
 
 def parse_unit(written: str) -> Unit:
-    unit = _as_written(written)
+    unit = _unit_as_written(written)
     return Unit("个", unit.size) if unit.dimension == "piece" else unit
 
 
 def split_multiple(written: str) -> tuple[int, str]:
     """万个 is 10,000 and 个, and KPCS is 1,000 and a piece."""
-    text = "".join(unicodedata.normalize("NFKC", written).split())
+    text = _normalised(written)
     return _split_prefix(_CODES.get(text.lower(), text))
 
 
@@ -201,7 +214,8 @@ def in_usual_unit(amount: float, written: str) -> tuple[float, str]:
     """The same quantity under a plain symbol: 18.6 万度 is 186000 kWh."""
     unit = parse_unit(written)
     symbols = _SYMBOLS.get(unit.dimension, unit.dimension).split()
-    symbol = next((each for each in symbols if parse_unit(each) == unit), symbols[0])
+    equal_symbols = [symbol for symbol in symbols if parse_unit(symbol) == unit]
+    symbol = equal_symbols[0] if equal_symbols else symbols[0]
     return float(Fraction(repr(amount)) * unit.size / parse_unit(symbol).size), symbol
 
 
@@ -219,14 +233,17 @@ def same_kind(unit: str, other: str) -> bool:
 
     That is so within a dimension, but for pieces and 个: a study may say that 1 pcs is 2 个.
     """
-    return _as_written(unit).dimension == _as_written(other).dimension
+    return _unit_as_written(unit).dimension == _unit_as_written(other).dimension
 
 
 @lru_cache(maxsize=4096)
 def ratio(source: str, target: str) -> float | None:
     """How many of the target unit make one of the source; None across dimensions."""
-    old, new = parse_unit(source), parse_unit(target)
-    return float(old.size / new.size) if old.dimension == new.dimension else None
+    source_unit = parse_unit(source)
+    target_unit = parse_unit(target)
+    if source_unit.dimension != target_unit.dimension:
+        return None
+    return float(source_unit.size / target_unit.size)
 
 
 def same_quantity(amount: float, unit: str, other_amount: float, other_unit: str) -> bool:

@@ -47,7 +47,7 @@ def _iso_date(value: Any) -> date:
     return day
 
 
-def _by_month(figures: dict[str, float]) -> dict[str, float]:
+def _in_month_order(figures: dict[str, float]) -> dict[str, float]:
     for month in figures:
         if not _MONTH.fullmatch(month):
             shown = month if month.isprintable() else ascii(month)
@@ -55,14 +55,16 @@ def _by_month(figures: dict[str, float]) -> dict[str, float]:
     return dict(sorted(figures.items()))
 
 
-def _digest(text: str) -> str:
+def _sha256_or_blank(text: str) -> str:
     if not re.fullmatch("([0-9a-f]{64})?", text):
         raise InvalidValueError(say("A SHA-256 is 64 characters, each 0 to 9 or a to f."))
     return text
 
 
-def _whole(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+def _int_if_whole(value: Any) -> Any:
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value
 
 
 Prose = Annotated[str, Field(max_length=20_000), AfterValidator(storable)]
@@ -75,7 +77,7 @@ Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Spread = Annotated[float, Field(ge=0, le=10)]  # Standard deviation ÷ mean.
-Year = Annotated[int, Field(ge=1900, le=2200), BeforeValidator(_whole)]
+Year = Annotated[int, Field(ge=1900, le=2200), BeforeValidator(_int_if_whole)]
 Day = Annotated[date, BeforeValidator(_iso_date)]
-Months = Annotated[dict[str, Amount], Field(max_length=MAX_MONTHS), AfterValidator(_by_month)]
-Digest = Annotated[str, AfterValidator(_digest)]
+Months = Annotated[dict[str, Amount], Field(max_length=MAX_MONTHS), AfterValidator(_in_month_order)]
+Digest = Annotated[str, AfterValidator(_sha256_or_blank)]
