@@ -10,7 +10,8 @@ DJANGO_CODES = {"zh": "zh-hans", "en": "en"}
 
 
 def current() -> str:
-    return "zh" if (get_language() or "").startswith("zh") else "en"
+    django_code = get_language() or ""
+    return "zh" if django_code.startswith("zh") else "en"
 
 
 def local(text: Text | str) -> str:
@@ -18,12 +19,18 @@ def local(text: Text | str) -> str:
 
 
 def choices(labels: Mapping[str, Text], blank: str | None = None) -> list[tuple[str, str]]:
-    return ([] if blank is None else [("", blank)]) + [(key, local(text)) for key, text in labels.items()]
+    options = [(key, local(text)) for key, text in labels.items()]
+    if blank is not None:
+        options.insert(0, ("", blank))
+    return options
 
 
 def join(items: Iterable[str]) -> str:
-    return ("、" if current() == "zh" else ", ").join(items)
+    separator = "、" if current() == "zh" else ", "
+    return separator.join(items)
 
 
 def sentences(items: Iterable[str]) -> str:
-    return ("" if current() == "zh" else " ").join(filter(None, items))
+    """Joins them into a paragraph, leaving out the empty ones."""
+    separator = "" if current() == "zh" else " "
+    return separator.join(item for item in items if item)
