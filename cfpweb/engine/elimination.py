@@ -32,13 +32,17 @@ class Elimination:
         def pairs(node: int) -> int:
             return len(users[node]) * len(suppliers[node])
 
-        left, queue = set(range(size)), sorted((pairs(node), node) for node in range(size))
+        remaining = set(range(size))
+        queue = sorted((pairs(node), node) for node in range(size))
         self.steps: list[_Step] = []
-        while queue and queue[0][0] <= _MOST_PAIRS:
+        while queue:
             cost, node = heapq.heappop(queue)
-            if node not in left or cost != pairs(node):
+            if cost > _MOST_PAIRS:
+                break
+            is_stale = node not in remaining or cost != pairs(node)
+            if is_stale:
                 continue
-            left.remove(node)
+            remaining.remove(node)
             self.steps.append(_Step(node, sorted(users[node]), sorted(suppliers[node])))
             for user in users[node]:
                 suppliers[user] = (suppliers[user] | suppliers[node]) - {node, user}
@@ -46,12 +50,13 @@ class Elimination:
                 users[supplier] = (users[supplier] | users[node]) - {node, supplier}
             for other in users[node] | suppliers[node]:
                 heapq.heappush(queue, (pairs(other), other))
-        self.tangle = {node: n for n, node in enumerate(sorted(left))}
+        self.tangle = {node: position for position, node in enumerate(sorted(remaining))}
 
     def totals(self, demand: np.ndarray, per_run: np.ndarray, links: dict[tuple[int, int], np.ndarray]) -> np.ndarray:
         """One for each draw; NaN where a loop cannot run. It uses up `per_run` and `links`."""
         draws = per_run.shape[1]
-        needs, total = np.repeat(demand[:, None], draws, axis=1), np.zeros(draws)
+        needs = np.repeat(demand[:, None], draws, axis=1)
+        total = np.zeros(draws)
         for node, users, suppliers in self.steps:
             runs: float | np.ndarray = 1.0  # For one run's output that leaves it.
             if (node, node) in links:
@@ -69,14 +74,18 @@ class Elimination:
                     links[user, supplier] = links.get((user, supplier), 0.0) + taken * amount
         if self.tangle:
             nodes = list(self.tangle)
-            total += np.einsum("dp,pd->d", self._runs(needs[nodes], links), per_run[nodes])
+            total += np.einsum("dp,pd->d", self._solve_tangle(needs[nodes], links), per_run[nodes])
         return total
 
-    def _runs(self, needs: np.ndarray, links: dict[tuple[int, int], np.ndarray]) -> np.ndarray:
+    def _solve_tangle(self, needs: np.ndarray, links: dict[tuple[int, int], np.ndarray]) -> np.ndarray:
         size, draws = needs.shape
         system = np.tile(np.eye(size), (draws, 1, 1))
         for (user, supplier), amount in links.items():
             system[:, self.tangle[supplier], self.tangle[user]] -= amount
         # A loop can run exactly when it can meet a demand for one of everything.
-        solved = np.linalg.solve(system, np.stack([needs.T, np.ones((draws, size))], axis=2))
-        return np.where((solved[:, :, 1] > 0).all(axis=1, keepdims=True), solved[:, :, 0], np.nan)
+        one_of_everything = np.ones((draws, size))
+        solved = np.linalg.solve(system, np.stack([needs.T, one_of_everything], axis=2))
+        runs_for_needs = solved[:, :, 0]
+        runs_for_everything = solved[:, :, 1]
+        can_run = (runs_for_everything > 0).all(axis=1, keepdims=True)
+        return np.where(can_run, runs_for_needs, np.nan)

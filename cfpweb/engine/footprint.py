@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from typing import Any
+from typing import NamedTuple
 
 from cfpweb.engine import quality
 from cfpweb.engine.errors import StudyError
@@ -21,193 +20,319 @@ from cfpweb.engine.result import (
     Scored,
     TermResult,
 )
-from cfpweb.engine.schema import Process, Study
+from cfpweb.engine.schema import Line, Process, Study
 from cfpweb.engine.terms import Term
 from cfpweb.engine.vocabulary import BASES, SOURCES, STATEMENTS
 
 HOTSPOTS = 10
 
 
-def _sums(pairs: Iterable[tuple[str, float]], keys: Iterable[str] = ()) -> dict[str, float]:
-    groups: dict[str, list[float]] = defaultdict(list, {key: [] for key in keys})
-    for key, value in pairs:
-        groups[key].append(value)
-    return {key: add_up(values) for key, values in groups.items()}
+_SOURCE_OF_KIND = {"energy": "purchased_energy", "material": "materials", "waste": "waste"}
+
+
+class _ScaledTerm(NamedTuple):
+    item: Item
+    term: Term
+    scale: float  # Of its process, to the functional unit.
+
+
+class _Sums:
+    """Sums by key. The keys that it starts with come first, and are there even with nothing added."""
+
+    def __init__(self, keys: Iterable[str] = ()) -> None:
+        self.parts: dict[str, list[float]] = defaultdict(list, {key: [] for key in keys})
+
+    def add(self, key: str, value: float) -> None:
+        self.parts[key].append(value)
+
+    def totals(self) -> dict[str, float]:
+        return {key: add_up(values) for key, values in self.parts.items()}
 
 
 def _share(footprint: float, total: float) -> float | None:
-    return footprint / total + 0.0 if total else None
-
-
-def _scored(footprint: float, score: quality.Score, total: float) -> dict[str, Any]:
-    share = _share(footprint, total)
-    return {"footprint": footprint, "share": share, "quality": score.value, "weakest": score.weakest}
+    if not total:
+        return None
+    return footprint / total + 0.0  # Adding zero turns -0.0 into 0.0.
 
 
 def origins_of(item: Item, term: Term) -> Iterator[tuple[str, float]]:
     """The term's footprint in parts. What its factor does not split has the line's origin."""
-    line, parts = item.line, term.intensity.origins
-    for origin, part in parts.items():
-        yield origin, term.weight * term.quantity * part
-    rest = term.weight * term.quantity * add_up([term.intensity.co2e, *(-part for part in parts.values())])
+    activity = term.weight * term.quantity
+    unsplit = [term.intensity.co2e]
+    for origin, part in term.intensity.origins.items():
+        yield origin, activity * part
+        unsplit.append(-part)
+    yield _line_origin(item.line, term), activity * add_up(unsplit)
+
+
+def _line_origin(line: Line, term: Term) -> str:
     if line.kind == "removal" and term.kind == "gas":
-        yield "biogenic_removals" if line.origin in (None, "biogenic") else line.origin, rest
-    elif line.kind == "emission" and term.kind != "leg" and line.origin:
-        yield "biogenic_emissions" if line.origin == "biogenic" else line.origin, rest
-    else:
-        yield "fossil", rest
+        if line.origin is None or line.origin == "biogenic":
+            return "biogenic_removals"
+        return line.origin
+    if line.kind == "emission" and term.kind != "leg" and line.origin:
+        if line.origin == "biogenic":
+            return "biogenic_emissions"
+        return line.origin
+    return "fossil"
 
 
 def _is_flown(term: Term, study: Study) -> bool:
-    return term.by_air or (term.factor is not None and study.factors[term.factor].aircraft)
+    if term.by_air:
+        return True
+    return term.factor is not None and study.factors[term.factor].aircraft
 
 
-def _source(item: Item, term: Term, study: Study) -> str:
-    line = item.line
+def _source(line: Line, term: Term, study: Study) -> str:
     if term.kind == "leg" or line.kind == "transport":
         return "transport"
     if line.role == "fuel":
-        return "materials" if study.factors[term.factor or ""].scope == "upstream" else "combustion"
-    return {"energy": "purchased_energy", "material": "materials", "waste": "waste"}.get(line.kind, "process")
+        factor = study.factors[term.factor or ""]
+        return "materials" if factor.scope == "upstream" else "combustion"
+    return _SOURCE_OF_KIND.get(line.kind, "process")
 
 
-def _line(item: Item, inventory: Inventory) -> LineResult:
-    study, scale = inventory.study, inventory.scale(item)
-    terms = [
-        TermResult(
-            kind=term.kind,
-            stage=term.stage,
-            factor=term.factor,
-            gas=term.gas,
-            entry=term.entry,
-            distance_km=term.distance_km,
-            quantity=term.quantity,
-            per_unit=term.quantity * term.weight * scale + 0.0,
-            unit=term.intensity.per,
-            value=term.intensity.co2e,
-            weight=term.weight,
-            footprint=term.footprint * scale + 0.0,
-        )
-        for term in item.terms
-    ]
+def _term_result(term: Term, scale: float) -> TermResult:
+    return TermResult(
+        kind=term.kind,
+        stage=term.stage,
+        factor=term.factor,
+        gas=term.gas,
+        entry=term.entry,
+        distance_km=term.distance_km,
+        quantity=term.quantity,
+        per_unit=term.quantity * term.weight * scale + 0.0,
+        unit=term.intensity.per,
+        value=term.intensity.co2e,
+        weight=term.weight,
+        footprint=term.footprint * scale + 0.0,
+    )
+
+
+def _line_result(item: Item, inventory: Inventory) -> LineResult:
+    study = inventory.study
+    scale = inventory.scale(item)
+    terms = [_term_result(term, scale) for term in item.terms]
     footprint = add_up(term.footprint for term in terms)
+    score = quality.line_score(item, study)
+    amount, _unit = item.line.quantity
     return LineResult(
-        **_scored(footprint, quality.line_score(item, study), inventory.solution.total),
+        footprint=footprint,
+        share=_share(footprint, inventory.solution.total),
+        quality=score.value,
+        weakest=score.weakest,
         process=item.process.id,
         stage=item.stage,
         counted=item.inside,
-        per_unit=item.line.quantity[0] * scale,
+        per_unit=amount * scale,
         mass_kg=item.mass_kg,
         own_quality=quality.datum_score(item.line.quality, study.assessment_year),
         terms=terms,
     )
 
 
-def _co_products(process: Process, inventory: Inventory) -> Iterator[tuple[str, float]]:
+def _co_product_masses(process: Process, inventory: Inventory) -> dict[str, float]:
+    masses = _Sums()
     for item in inventory.co_product_draws.get(inventory.nodes[process.id], []):
         assert process.allocation is not None
         mass = (item.mass_kg or 0.0) * (item.line.content or 1.0) * inventory.scale(item)
-        yield process.allocation.products[item.co_product].name, mass
+        masses.add(process.allocation.products[item.co_product].name, mass)
+    return masses.totals()
 
 
-def _process(process: Process, inventory: Inventory, lines: dict[str, LineResult]) -> ProcessResult:
-    study, solution, node = inventory.study, inventory.solution, inventory.nodes[process.id]
+def _process_result(process: Process, inventory: Inventory, lines: dict[str, LineResult]) -> ProcessResult:
+    study = inventory.study
+    node = inventory.nodes[process.id]
+    scale = float(inventory.solution.scales[node])
     items = [item for item in inventory.by_process[process.id] if item.line.id in lines]
-    own = [lines[item.line.id] for item in items]
-    scale = float(solution.scales[node])
-    footprint = add_up(line.footprint for line in own)
-    score = quality.process_score((quality.Score(line.quality, line.weakest) for line in own), study)
-    limit = inventory.rule.sensitive_share
+    line_results = [lines[item.line.id] for item in items]
+
+    by_stage = _Sums()
+    by_source = _Sums()
+    for item in items:
+        for term in lines[item.line.id].terms:
+            by_stage.add(term.stage, term.footprint)
+        for unscaled in item.terms:
+            by_source.add(_source(item.line, unscaled, study), unscaled.footprint * scale)
+
+    footprint = add_up(line.footprint for line in line_results)
+    share = _share(footprint, inventory.solution.total)
+    score = quality.process_score((_score_of(line) for line in line_results), study)
+    need = None
+    if process.output:
+        need = inventory.output_runs(node) * process.output.amount
+    sensitive_share = inventory.rule.sensitive_share
     return ProcessResult(
-        **_scored(footprint, score, solution.total),
-        need=inventory.output_runs(node) * process.output.amount if process.output else None,
-        co_products=_sums(_co_products(process, inventory)),
+        footprint=footprint,
+        share=share,
+        quality=score.value,
+        weakest=score.weakest,
+        need=need,
+        co_products=_co_product_masses(process, inventory),
         allocation_share=process.share,
         scale=scale,
-        sensitive=limit is not None and over(abs(_share(footprint, solution.total) or 0.0), limit),
-        stages=_sums((term.stage, term.footprint) for line in own for term in line.terms),
-        sources=_sums((_source(i, t, study), t.footprint * scale) for i in items for t in i.terms),
+        sensitive=sensitive_share is not None and over(abs(share or 0.0), sensitive_share),
+        stages=by_stage.totals(),
+        sources=by_source.totals(),
     )
 
 
-def _alternatives(inventory: Inventory) -> dict[str, dict[str, float]]:
-    totals: dict[str, dict[str, float]] = {}
-    for node, process in enumerate(inventory.study.processes):
-        if process.allocation and not process.excluded:
-            totals[process.id] = {}
-            for basis in BASES:
-                # A basis under which a loop cannot run has no total to compare.
-                with suppress(ImpossibleLoopError, StudyError):
-                    if (total := inventory.total_on_basis(node, basis)) is not None:
-                        totals[process.id][basis] = total
+def _score_of(result: Scored) -> quality.Score:
+    return quality.Score(result.quality, result.weakest)
+
+
+def _totals_by_basis(node: int, inventory: Inventory) -> dict[str, float]:
+    totals = {}
+    for basis in BASES:
+        try:
+            total = inventory.total_on_basis(node, basis)
+        except (ImpossibleLoopError, StudyError):
+            continue  # A basis under which a loop cannot run has no total to compare.
+        if total is not None:
+            totals[basis] = total
     return totals
 
 
-def _stage(key: str, inventory: Inventory, processes: dict[str, ProcessResult]) -> Scored:
+def _allocation_alternatives(inventory: Inventory) -> dict[str, dict[str, float]]:
+    alternatives = {}
+    for node, process in enumerate(inventory.study.processes):
+        if process.allocation and not process.excluded:
+            alternatives[process.id] = _totals_by_basis(node, inventory)
+    return alternatives
+
+
+def _stage_result(stage: str, inventory: Inventory, processes: dict[str, ProcessResult]) -> Scored:
     """Scored from what is counted in it, so that a material's factor does not hold down a transport stage."""
-    study, there = inventory.study, []
-    for name, process in processes.items():
-        if key not in process.stages:
+    study = inventory.study
+    contributions = []
+    for process_id, process in processes.items():
+        if stage not in process.stages:
             continue
-        items = [item for item in inventory.by_process[name] if not item.excluded]
-        score = quality.Score(process.quality, process.weakest)
-        if len(process.stages) > 1 or any(item.stage != key for item in items):
-            score = quality.process_score((quality.line_score(item, study, key) for item in items), study)
-        there.append((score, process.stages[key]))
-    footprint = add_up(part for _, part in there)
-    return Scored(**_scored(footprint, quality.weighted_score(there), inventory.solution.total))
+        items = [item for item in inventory.by_process[process_id] if not item.excluded]
+        spans_stages = len(process.stages) > 1 or any(item.stage != stage for item in items)
+        if spans_stages:
+            process_score = quality.process_score((quality.line_score(item, study, stage) for item in items), study)
+        else:
+            process_score = _score_of(process)
+        contributions.append((process_score, process.stages[stage]))
+    footprint = add_up(part for _, part in contributions)
+    score = quality.weighted_score(contributions)
+    return Scored(
+        footprint=footprint,
+        share=_share(footprint, inventory.solution.total),
+        quality=score.value,
+        weakest=score.weakest,
+    )
+
+
+def _scaled_terms(items: list[Item], inventory: Inventory) -> list[_ScaledTerm]:
+    terms = []
+    for item in items:
+        scale = inventory.scale(item)
+        for term in item.terms:
+            terms.append(_ScaledTerm(item, term, scale))
+    return terms
+
+
+def _by_gas(terms: list[_ScaledTerm], inventory: Inventory) -> dict[str, GasResult]:
+    """Largest first."""
+    masses = _Sums()
+    for _item, term, scale in terms:
+        for gas, mass in term.intensity.gases.items():
+            masses.add(gas, mass * term.quantity * term.weight * scale)
+    gases = {}
+    for gas, mass in masses.totals().items():
+        gwp = inventory.rule.gwp_set.weight(gas)
+        footprint = mass * gwp
+        gases[gas] = GasResult(
+            mass=mass, gwp=gwp, footprint=footprint, share=_share(footprint, inventory.solution.total)
+        )
+    ranked = sorted(gases, key=lambda gas: -abs(gases[gas].footprint))
+    return {gas: gases[gas] for gas in ranked}
+
+
+def _by_origin(terms: list[_ScaledTerm], study: Study) -> dict[str, float]:
+    origins = _Sums(STATEMENTS)
+    for item, term, scale in terms:
+        for origin, part in origins_of(item, term):
+            origins.add(origin, part * scale)
+        if _is_flown(term, study):
+            origins.add("aircraft", term.footprint * scale)
+    return origins.totals()
+
+
+def _by_source(processes: Iterable[ProcessResult]) -> dict[str, float]:
+    sources = _Sums(SOURCES)
+    for process in processes:
+        for source, footprint in process.sources.items():
+            sources.add(source, footprint)
+    return sources.totals()
+
+
+def _by_category(terms: list[_ScaledTerm]) -> dict[str, float]:
+    categories = _Sums()
+    for item, term, scale in terms:
+        if term.kind != "leg":
+            categories.add(item.line.category or "", term.footprint * scale)
+    return categories.totals()
+
+
+def _used_factors(inventory: Inventory) -> dict[str, FactorResult]:
+    used = set()
+    for item in inventory.items:
+        for term in item.terms:
+            used.add(term.factor)
+        if item.counted and item.line.supply == "contract":
+            used.update(item.line.grid_factor)
+    factors = {}
+    for key, factor in inventory.study.factors.items():
+        if key in used:
+            score = quality.datum_score(factor.quality, inventory.study.assessment_year)
+            factors[key] = FactorResult(value=inventory.intensities[key].co2e, quality=score)
+    return factors
+
+
+def _hotspots(lines: dict[str, LineResult]) -> list[str]:
+    contributing = [key for key, line in lines.items() if line.footprint]
+    ranked = sorted(contributing, key=lambda key: (-abs(lines[key].footprint), key))
+    return ranked[:HOTSPOTS]
 
 
 def summarise(inventory: Inventory) -> Result:
-    study, rule, total = inventory.study, inventory.rule, inventory.solution.total
+    study = inventory.study
+    rule = inventory.rule
+    total = inventory.solution.total
     included = [item for item in inventory.items if not item.excluded]
-    lines = {item.line.id: _line(item, inventory) for item in included if not item.is_benefit}
-    benefit_lines = {item.line.id: _line(item, inventory) for item in included if item.is_benefit}
-    processes = {p.id: _process(p, inventory, lines) for p in study.processes if not p.excluded}
-    scores = [(quality.Score(p.quality, p.weakest), p) for p in processes.values()]
-    overall = quality.weighted_score((score, p.footprint) for score, p in scores)
-    stages = {key: _stage(key, inventory, processes) for key in study.stages}
+    burdens = [item for item in included if not item.is_benefit]
 
-    terms = [(i, t, inventory.scale(i)) for i in included if not i.is_benefit for t in i.terms]
-    masses = _sums(
-        (gas, mass * t.quantity * t.weight * scale) for _, t, scale in terms for gas, mass in t.intensity.gases.items()
-    )
-    gases = {}
-    for gas, mass in masses.items():
-        gwp = rule.gwp_set.weight(gas)
-        gases[gas] = GasResult(mass=mass, gwp=gwp, footprint=mass * gwp, share=_share(mass * gwp, total))
-    origins = _sums(((key, part * scale) for i, t, scale in terms for key, part in origins_of(i, t)), STATEMENTS)
-    origins["aircraft"] = add_up(t.footprint * scale for _, t, scale in terms if _is_flown(t, study))
-    used = {term.factor for item in inventory.items for term in item.terms}
-    used |= {key for i in included if i.inside and i.line.supply == "contract" for key in i.line.grid_factor}
+    lines = {item.line.id: _line_result(item, inventory) for item in burdens}
+    benefit_lines = {item.line.id: _line_result(item, inventory) for item in included if item.is_benefit}
+    processes = {
+        process.id: _process_result(process, inventory, lines) for process in study.processes if not process.excluded
+    }
+    stages = {key: _stage_result(key, inventory, processes) for key in study.stages}
+    score = quality.weighted_score((_score_of(process), process.footprint) for process in processes.values())
+    terms = _scaled_terms(burdens, inventory)
     benefits = add_up(line.footprint for line in benefit_lines.values())
-    ranked = sorted((key for key in lines if lines[key].footprint), key=lambda k: (-abs(lines[k].footprint), k))
     return Result(
         total=total,
         benefits=benefits,
         net=add_up([total, -benefits]),
         cradle_to_gate=add_up(stage.footprint for key, stage in stages.items() if rule.stages[key].to_gate),
-        quality=overall.value,
-        weakest=overall.weakest,
+        quality=score.value,
+        weakest=score.weakest,
         gwp=rule.gwp,
         stages=stages,
         processes=processes,
         lines=lines,
         benefit_lines=benefit_lines,
-        hotspots=ranked[:HOTSPOTS],
-        gases=dict(sorted(gases.items(), key=lambda pair: -abs(pair[1].footprint))),
-        origins=origins,
-        sources=_sums((pair for p in processes.values() for pair in p.sources.items()), SOURCES),
-        categories=_sums((i.line.category or "", t.footprint * s) for i, t, s in terms if t.kind != "leg"),
-        factors={
-            key: FactorResult(
-                value=inventory.intensities[key].co2e,
-                quality=quality.datum_score(factor.quality, study.assessment_year),
-            )
-            for key, factor in study.factors.items()
-            if key in used
-        },
-        allocation_alternatives=_alternatives(inventory),
+        hotspots=_hotspots(lines),
+        gases=_by_gas(terms, inventory),
+        origins=_by_origin(terms, study),
+        sources=_by_source(processes.values()),
+        categories=_by_category(terms),
+        factors=_used_factors(inventory),
+        allocation_alternatives=_allocation_alternatives(inventory),
         method=METHOD,
         grid_mix_total=inventory.grid_mix_total(),
         lacks_factors=any(lacks_factor(item, study.stages) for item in included),

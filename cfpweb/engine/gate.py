@@ -11,7 +11,8 @@ def gate_origins(study: Study) -> dict[str, float]:
 
     The whole study is solved, since a narrower boundary would lose what later stages draw from earlier ones.
     """
-    inventory, stages = Inventory(study), study.product_rule.stages
+    inventory = Inventory(study)
+    stages = study.product_rule.stages
     parts: dict[str, list[float]] = {
         "fossil": [],
         "biogenic_emissions": [],

@@ -20,7 +20,7 @@ class ImpossibleLoopError(Exception):
         self.loops = loops
 
 
-def _factorise(draws: csc_array) -> SuperLU | None:
+def _factorise_if_productive(draws: csc_array) -> SuperLU | None:
     """None if some loop uses as much as it makes.
 
     Every loop is productive exactly when elimination down the diagonal meets only positive pivots.
@@ -37,17 +37,23 @@ def _factorise(draws: csc_array) -> SuperLU | None:
 def loop_labels(size: int, suppliers: Indices, users: Indices) -> Indices:
     """Processes that draw on each other, however indirectly, share a label."""
     graph = csc_array((np.ones(len(users)), (suppliers, users)), shape=(size, size))
-    return connected_components(graph, connection="strong")[1]
+    _count, labels = connected_components(graph, connection="strong")
+    return labels
 
 
 def factorise(size: int, suppliers: Indices, users: Indices, amounts: Vector) -> SuperLU:
     """Each link says how many runs of its supplier one run of its user takes."""
     draws = csc_array((amounts, (suppliers, users)), shape=(size, size))
-    if lu := _factorise(draws):
+    if lu := _factorise_if_productive(draws):
         return lu
     labels = loop_labels(size, suppliers[amounts > 0], users[amounts > 0])
-    groups = (np.flatnonzero(labels == label) for label in np.unique(labels))
-    raise ImpossibleLoopError([g.tolist() for g in groups if not _factorise(csc_array(draws[g][:, g]))])
+    impossible_loops = []
+    for label in np.unique(labels):
+        nodes = np.flatnonzero(labels == label)
+        draws_within = csc_array(draws[nodes][:, nodes])
+        if _factorise_if_productive(draws_within) is None:
+            impossible_loops.append(nodes.tolist())
+    raise ImpossibleLoopError(impossible_loops)
 
 
 class Responses:
@@ -55,7 +61,7 @@ class Responses:
 
     def __init__(self, lu: SuperLU | None, direct: Vector, suppliers: Indices, users: Indices) -> None:
         self.per_run = lu.solve(direct, "T") if lu else direct  # With all that the run draws.
-        self._returning: dict[tuple[int, int], float] = {}
+        self._runs_within_loops: dict[tuple[int, int], float] = {}
         if lu is None:
             return
         size = len(direct)
@@ -65,9 +71,13 @@ class Responses:
             if labels[supplier] == labels[user]:
                 looped[supplier] |= {supplier, user}
         for supplier, nodes in looped.items():
-            column = lu.solve(np.eye(1, size, supplier)[0])
-            self._returning |= {(node, supplier): float(column[node]) for node in nodes}
+            one_run = np.zeros(size)
+            one_run[supplier] = 1.0
+            runs = lu.solve(one_run)
+            for node in nodes:
+                self._runs_within_loops[node, supplier] = float(runs[node])
 
     def runs_of(self, node: int, for_one_of: int) -> float:
         """Runs of a process that one run of another takes, where the first is the second or draws on it."""
-        return self._returning.get((node, for_one_of), float(node == for_one_of))
+        without_a_loop = 1.0 if node == for_one_of else 0.0
+        return self._runs_within_loops.get((node, for_one_of), without_a_loop)

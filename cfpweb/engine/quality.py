@@ -34,14 +34,20 @@ class Score(NamedTuple):
     weakest: Datum | None = None
 
 
+class _WeightedScore(NamedTuple):
+    value: float
+    weight: float
+    weakest: Datum | None
+
+
 def _marks(quality: LineQuality | FactorQuality | None, year: int) -> tuple[int, int, int] | None:
     if quality is None:
         return None
-    return _looked_up(type(quality), quality.source, quality.type, year - quality.year)
+    return _look_up_marks(type(quality), quality.source, quality.type, year - quality.year)
 
 
 @lru_cache(maxsize=4096)
-def _looked_up(kind: type, source: str, data_type: str, age: int) -> tuple[int, int, int]:
+def _look_up_marks(kind: type, source: str, data_type: str, age: int) -> tuple[int, int, int]:
     table = LINE_MARKS if issubclass(kind, LineQuality) else FACTOR_MARKS
     age_mark = next(mark for years, mark in table.age if age <= years)
     return table.source[source], table.type[data_type], age_mark
@@ -58,18 +64,19 @@ def datum_score(quality: LineQuality | FactorQuality | None, year: int) -> float
 
 def line_score(item: Item, study: Study, stage: str | None = None) -> Score:
     """With a stage, from only what the line counts there."""
-    line = item.line
-    terms = [term for term in item.terms if stage in (None, term.stage)]
-    draws = item.supplier is not None and stage in (None, item.stage)
-    if item.is_benefit or not (terms or draws):
+    terms = [term for term in item.terms if stage is None or term.stage == stage]
+    draws_on_a_supplier = item.supplier is not None and (stage is None or item.stage == stage)
+    if item.is_benefit or not (terms or draws_on_a_supplier):
         return Score()
-    keys = dict.fromkeys(term.factor for term in terms if term.factor)
-    marks = {None: _marks(line.quality, study.assessment_year)} | {
-        key: _marks(study.factors[key].quality, study.assessment_year) for key in keys
-    }
-    scores = {key: _mean_mark(each) for key, each in marks.items()}
-    key = min(scores, key=scores.__getitem__)
-    weakest = Datum(line=line.id, factor=key, score=scores[key], marks=marks[key])
+    year = study.assessment_year
+    # By factor key, with None for the line's own datum.
+    marks: dict[str | None, tuple[int, int, int] | None] = {None: _marks(item.line.quality, year)}
+    for term in terms:
+        if term.factor and term.factor not in marks:
+            marks[term.factor] = _marks(study.factors[term.factor].quality, year)
+    scores = {key: _mean_mark(datum_marks) for key, datum_marks in marks.items()}
+    weakest_key = min(scores, key=lambda key: scores[key])
+    weakest = Datum(line=item.line.id, factor=weakest_key, score=scores[weakest_key], marks=marks[weakest_key])
     return Score(_combine(list(scores.values()), study), weakest)
 
 
@@ -77,19 +84,29 @@ def process_score(lines: Iterable[Score], study: Study) -> Score:
     scored = [(score.value, score.weakest) for score in lines if score.value and score.weakest]
     if not scored:
         return Score()
-    _, weakest = min(scored, key=lambda pair: (pair[0], pair[1].score))
-    return Score(_combine([value for value, _ in scored], study), weakest)
+    values = [value for value, _ in scored]
+    lowest = min(values)
+    data_of_the_lowest = [datum for value, datum in scored if value == lowest]
+    weakest = min(data_of_the_lowest, key=lambda datum: datum.score)
+    return Score(_combine(values, study), weakest)
 
 
 def _combine(scores: list[float], study: Study) -> float:
-    return min(scores) if study.product_rule.combine == "minimum" else round_score(fsum(scores) / len(scores))
+    if study.product_rule.combine == "minimum":
+        return min(scores)
+    return round_score(fsum(scores) / len(scores))
 
 
 def weighted_score(processes: Iterable[tuple[Score, float]]) -> Score:
     """Average by absolute footprint. The weakest datum is that of the process, not above it, that costs most points."""
-    weighed = [(s.value, abs(footprint), s.weakest) for s, footprint in processes if s.value and footprint]
-    if not weighed:
+    scores = []
+    for process, footprint in processes:
+        if process.value and footprint:
+            scores.append(_WeightedScore(process.value, abs(footprint), process.weakest))
+    if not scores:
         return Score()
-    mean = fsum(value * weight for value, weight, _ in weighed) / fsum(weight for _, weight, _ in weighed)
-    below = [each for each in weighed if each[0] <= round_score(mean)]
-    return Score(round_score(mean), max(below, key=lambda each: (BEST - each[0]) * each[1])[2])
+    total_weight = fsum(score.weight for score in scores)
+    mean = round_score(fsum(score.value * score.weight for score in scores) / total_weight)
+    not_above_the_mean = [score for score in scores if score.value <= mean]
+    costliest = max(not_above_the_mean, key=lambda score: (BEST - score.value) * score.weight)
+    return Score(mean, costliest.weakest)

@@ -6,9 +6,8 @@ the solved one (Sherman–Morrison) with no further solve.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Literal
-
-import numpy as np
+from math import inf
+from typing import Literal, NamedTuple
 
 from cfpweb.engine.inventory import Inventory
 from cfpweb.engine.numbers import add_up
@@ -16,46 +15,94 @@ from cfpweb.engine.result import Result, Swing
 
 STEP = 0.1
 
-# A relative change d of a datum changes the total by slope × d ÷ (1 − feedback × d).
-Response = tuple[Literal["line", "distance", "output", "factor"], str, float, float, float | None]
+
+class Response(NamedTuple):
+    """How the total responds to one datum."""
+
+    kind: Literal["line", "distance", "output", "factor"]
+    subject: str
+    slope: float
+    feedback: float
+    quality: float | None
+
+    def change_of_total(self, relative_change: float) -> float | None:
+        """None where a loop then cannot run."""
+        if self.feedback * relative_change < 1:
+            return self.slope * relative_change / (1 - self.feedback * relative_change) + 0.0
+        return None
 
 
-def _responses(inventory: Inventory, result: Result) -> Iterator[Response]:
-    solved, runs = inventory.responses, inventory.solution.runs.tolist()
-    through_factor = defaultdict(list)
+def _line_and_factor_responses(inventory: Inventory, result: Result) -> Iterator[Response]:
+    solved = inventory.responses
+    runs = inventory.solution.runs.tolist()
+    footprints_by_factor = defaultdict(list)
     for item in inventory.items:
         line = result.lines.get(item.line.id)
         if line is None or line.quality is None:
             continue
-        slope, feedback = line.footprint, 0.0
+        slope = line.footprint
+        feedback = 0.0
         if item.supplier is not None:
             draw = item.draw * float(inventory.shares[item.node])
             slope += draw * runs[item.node] * float(solved.per_run[item.supplier])
             feedback = draw * solved.runs_of(item.node, item.supplier)
-        yield "line", item.line.id, slope, feedback, line.own_quality
-        if legs := [term.footprint for term in line.terms if term.kind == "leg"]:
-            yield "distance", item.line.id, add_up(legs), 0.0, line.own_quality
+        yield Response("line", item.line.id, slope, feedback, line.own_quality)
+        legs = [term.footprint for term in line.terms if term.kind == "leg"]
+        if legs:
+            yield Response("distance", item.line.id, add_up(legs), feedback=0.0, quality=line.own_quality)
         for term in line.terms:
             if term.factor:
-                through_factor[term.factor].append(term.footprint)
-    for key, footprints in through_factor.items():
-        yield "factor", key, add_up(footprints), 0.0, result.factors[key].quality
+                footprints_by_factor[term.factor].append(term.footprint)
+    for key, footprints in footprints_by_factor.items():
+        yield Response("factor", key, add_up(footprints), feedback=0.0, quality=result.factors[key].quality)
+
+
+def _output_responses(inventory: Inventory) -> Iterator[Response]:
+    solved = inventory.responses
     for node, process in enumerate(inventory.study.processes):
-        if process.output and not process.excluded:
-            # A co-product is drawn over its own mass, whatever the output.
-            drawing = inventory.co_product_draws.get(node, [])
-            unaffected = sum(i.draw * float(inventory.shares[i.node]) * solved.runs_of(i.node, node) for i in drawing)
-            slope = -inventory.output_runs(node) * float(solved.per_run[node])
-            yield "output", process.id, slope, unaffected - solved.runs_of(node, node), None
+        if not process.output or process.excluded:
+            continue
+        # A co-product is drawn over its own mass, whatever the output.
+        unaffected = sum(
+            item.draw * float(inventory.shares[item.node]) * solved.runs_of(item.node, node)
+            for item in inventory.co_product_draws.get(node, [])
+        )
+        slope = -inventory.output_runs(node) * float(solved.per_run[node])
+        feedback = unaffected - solved.runs_of(node, node)
+        yield Response("output", process.id, slope, feedback, quality=None)
+
+
+def _larger_change(low: float | None, high: float | None) -> float:
+    if low is None or high is None:
+        return inf
+    return max(abs(low), abs(high))
+
+
+def _swing(response: Response, total: float) -> Swing:
+    low = response.change_of_total(-STEP)
+    high = response.change_of_total(STEP)
+    size = _larger_change(low, high)
+    share = None
+    if total and size < inf:
+        share = size / abs(total)
+    return Swing(
+        kind=response.kind,
+        subject=response.subject,
+        low=low,
+        high=high,
+        share=share,
+        slope=response.slope,
+        quality=response.quality,
+    )
+
+
+def _rank(swing: Swing) -> tuple[float, str, str]:
+    # Rounded, so that float noise does not order equal swings.
+    size = float(f"{_larger_change(swing.low, swing.high):.10g}")
+    return -size, swing.kind, swing.subject
 
 
 def swings(inventory: Inventory, result: Result) -> list[Swing]:
     """Largest first."""
-    found = []
-    for kind, subject, slope, feedback, quality in _responses(inventory, result):
-        low, high = (slope * d / (1 - feedback * d) + 0.0 if feedback * d < 1 else None for d in (-STEP, STEP))
-        size = np.inf if low is None or high is None else max(abs(low), abs(high))
-        share = size / abs(result.total) if result.total and size < np.inf else None
-        swing = Swing(kind=kind, subject=subject, low=low, high=high, share=share, slope=slope, quality=quality)
-        found.append((-float(f"{size:.10g}"), kind, subject, swing))
-    return [swing for *_, swing in sorted(found, key=lambda each: each[:3])]
+    responses = [*_line_and_factor_responses(inventory, result), *_output_responses(inventory)]
+    return sorted((_swing(response, result.total) for response in responses), key=_rank)
