@@ -44,6 +44,10 @@ class Row:
     colour: str = ""  # A stage's, shown before the first cell.
     link: tuple[str, str] | None = None  # The line, process or factor that it is about.
 
+    @property
+    def text_length(self) -> int:
+        return sum(len(cell) for cell in self.cells)
+
 
 @dataclass
 class Table(_Block):
@@ -62,7 +66,9 @@ class Table(_Block):
     @property
     def is_short(self) -> bool:
         """Short enough to keep on one page."""
-        return len(self.rows) <= 9 and sum(len(cell) for row in self.rows for cell in row.cells) < 600
+        if len(self.rows) > 9:
+            return False
+        return sum(row.text_length for row in self.rows) < 600
 
     @property
     def shares(self) -> list[float]:
@@ -98,10 +104,17 @@ class Formula(_Block):
     @property
     def runs(self) -> list[tuple[str, bool]]:
         """Its text in pieces, each with whether it is a subscript."""
-        return [(text, bool(n % 2)) for n, text in enumerate(re.split(r"_\{(.*?)\}", self.formula))]
+        pieces = re.split(r"_\{(.*?)\}", self.formula)  # Plain text and subscripts alternate.
+        return [(text, n % 2 == 1) for n, text in enumerate(pieces)]
 
 
 Block = Heading | Paragraph | Table | Figure | Photo | Ticks | Formula
+
+
+class KeyFigure(NamedTuple):
+    label: str
+    figure: str
+    unit: str
 
 
 @dataclass
@@ -116,7 +129,7 @@ class Document:
     header: str
     logo: str
     public_url: str
-    headline: list[tuple[str, str, str]]  # Label, figure and unit.
+    headline: list[KeyFigure]
     summary: list[Block]
     body: list[Block] = field(default_factory=list)
 
@@ -125,5 +138,9 @@ class Document:
         return [block for block in self.body if isinstance(block, Heading)]
 
 
+FACT_COLUMNS = (Column("", 1), Column("", 3))
+
+
 def facts(pairs: list[tuple[str, str]]) -> Table:
-    return Table([Column("", 1), Column("", 3)], [Row(list(pair)) for pair in pairs])
+    """A table of labels and values, with no header."""
+    return Table(list(FACT_COLUMNS), [Row([label, value]) for label, value in pairs])

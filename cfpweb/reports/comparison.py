@@ -9,24 +9,35 @@ from cfpweb.reports.blocks import Column, Row, Table
 from cfpweb.reports.content import NOTHING, signed
 
 
+def _figure(value: float | None) -> str:
+    return NOTHING if value is None else significant(value)
+
+
 def _row(change: Change, style: str = "") -> Row:
     name = local(change.name)
     if change.process:
         name = _("%(name)s (%(detail)s)") % {"name": name, "detail": change.process}
-    figures = [NOTHING if value is None else significant(value) for value in (change.before, change.after)]
     relative = percent(change.relative)
     if change.relative and change.relative > 0:
         relative = f"+{relative}"
-    return Row([name, *figures, signed(change.difference), relative], style)
+    return Row([name, _figure(change.before), _figure(change.after), signed(change.difference), relative], style)
 
 
-def comparison_tables(found: Comparison) -> list[Table]:
-    titles = [_("Other study"), _("This study"), _("Difference"), _("Relative")]
-    figures = [Column(title, 1, True) for title in titles]
-    total = _row(found.total, "total")
+def _table(changes: list[Change], total: Change, first_title: str, caption: str) -> Table:
+    columns = [
+        Column(first_title, 3),
+        Column(_("Other study"), 1, numeric=True),
+        Column(_("This study"), 1, numeric=True),
+        Column(_("Difference"), 1, numeric=True),
+        Column(_("Relative"), 1, numeric=True),
+    ]
+    rows = [_row(change) for change in changes]
+    rows.append(_row(total, "total"))
+    return Table(columns, rows, caption)
+
+
+def comparison_tables(comparison: Comparison) -> list[Table]:
     return [
-        Table(
-            [Column(_("Life-cycle stage"), 3), *figures], [*map(_row, found.stages), total], _("By stage, in kg CO₂e")
-        ),
-        Table([Column(_("Line"), 3), *figures], [*map(_row, found.lines), total], _("By line, in kg CO₂e")),
+        _table(comparison.stages, comparison.total, _("Life-cycle stage"), _("By stage, in kg CO₂e")),
+        _table(comparison.lines, comparison.total, _("Line"), _("By line, in kg CO₂e")),
     ]

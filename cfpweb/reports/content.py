@@ -7,8 +7,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from cfpweb import language
-from cfpweb.engine import Result, Study
-from cfpweb.engine import vocabulary as words
+from cfpweb.engine import Result, Study, vocabulary
 from cfpweb.engine.numbers import plain, significant
 from cfpweb.engine.result import Contributor, Datum, Finding, LineResult, Subject, Swing, TermResult
 from cfpweb.engine.rules import OWN_CLAUSE, Rule
@@ -30,7 +29,7 @@ MOST_NAMED = 6
 MOLAR_RATIOS = {"N2O-N": "44/28", "CO2-C": "44/12", "CH4-C": "16/12"}
 
 
-class Draw(NamedTuple):
+class DrawnCoProduct(NamedTuple):
     """What one functional unit takes of a process's co-product."""
 
     name: str
@@ -45,8 +44,12 @@ class Draw(NamedTuple):
 
 
 def stage_colour(rule: Rule, key: str) -> str:
-    by_position = list(COLOURS.values())[list(rule.stages).index(key) % len(COLOURS)]
-    return COLOURS.get(rule.stages[key].colour or key, by_position)
+    name = rule.stages[key].colour or key
+    if name in COLOURS:
+        return COLOURS[name]
+    palette = list(COLOURS.values())
+    position = list(rule.stages).index(key)
+    return palette[position % len(palette)]
 
 
 def score(value: float | None) -> str:
@@ -54,18 +57,34 @@ def score(value: float | None) -> str:
 
 
 def signed(value: float | None) -> str:
-    return NOTHING if value is None else ("+" if value > 0 else "") + significant(value)
+    if value is None:
+        return NOTHING
+    if value > 0:
+        return f"+{significant(value)}"
+    return significant(value)
 
 
 def measure(amount: float, unit: str, digits: int = 15) -> str:
     return f"{plain(amount, digits)} {unit}"
 
 
-def operand(value: float) -> str:
+def _operand(value: float) -> str:
+    """In brackets if it is negative."""
     return plain(value, 7) if value >= 0 else f"({plain(value, 7)})"
 
 
-def some(names: Iterable[str]) -> str:
+def stacked(texts: Iterable[str]) -> str:
+    """One under another, leaving out the empty ones."""
+    return "\n".join(text for text in texts if text)
+
+
+def distinct(texts: Iterable[str]) -> list[str]:
+    """In the order in which they first appear."""
+    return list(dict.fromkeys(texts))
+
+
+def short_list(names: Iterable[str]) -> str:
+    """Names the first few, and counts the rest."""
     listed = list(names)
     if len(listed) <= MOST_NAMED:
         return language.join(listed)
@@ -75,9 +94,13 @@ def some(names: Iterable[str]) -> str:
 def quality_text(quality: LineQuality | FactorQuality | None) -> str:
     if quality is None:
         return _("Not stated")
-    own = isinstance(quality, LineQuality)
-    sources, types = (words.LINE_SOURCES, words.LINE_TYPES) if own else (words.FACTOR_SOURCES, words.FACTOR_TYPES)
-    return f"{local(sources[quality.source])} / {local(types[quality.type])} / {quality.year}"
+    if isinstance(quality, LineQuality):
+        source = vocabulary.LINE_SOURCES[quality.source]
+        data_type = vocabulary.LINE_TYPES[quality.type]
+    else:
+        source = vocabulary.FACTOR_SOURCES[quality.source]
+        data_type = vocabulary.FACTOR_TYPES[quality.type]
+    return f"{local(source)} / {local(data_type)} / {quality.year}"
 
 
 def clause_text(finding: Finding) -> str:
@@ -86,10 +109,12 @@ def clause_text(finding: Finding) -> str:
 
 class Content:
     def __init__(self, study: Study, result: Result) -> None:
-        self.study, self.result, self.rule = study, result, study.product_rule
+        self.study = study
+        self.result = result
+        self.rule = study.product_rule
         self.lines = {line.id: line for _process, line in study.lines()}
         self.processes = {process.id: process for process in study.processes}
-        self.owners = {line.id: process for process, line in study.lines()}
+        self.process_of = {line.id: process for process, line in study.lines()}
 
     @cached_property
     def functional_unit(self) -> str:
@@ -98,10 +123,10 @@ class Content:
     @property
     def product_mass(self) -> str:
         """Of one functional unit. Empty if it is not stated, or the unit is a mass itself."""
-        per = self.study.functional_unit
-        if per.conversion is None or ratio(per.unit, "kg") is not None:
+        functional_unit = self.study.functional_unit
+        if functional_unit.conversion is None or ratio(functional_unit.unit, "kg") is not None:
             return ""
-        return measure(per.amount * per.conversion.amount, per.conversion.unit, 10)
+        return measure(functional_unit.amount * functional_unit.conversion.amount, functional_unit.conversion.unit, 10)
 
     @property
     def functional_unit_with_mass(self) -> str:
@@ -117,17 +142,20 @@ class Content:
     @cached_property
     def electricity(self) -> list[Line]:
         """Inside the boundary, and not excluded."""
-        counted = (self.lines[key] for key, line in self.result.lines.items() if line.counted)
+        counted = [self.lines[key] for key, line in self.result.lines.items() if line.counted]
         return [line for line in counted if line.role == "electricity"]
 
     @cached_property
     def certified(self) -> list[Line]:
+        """The electricity that rests on certificates or a green tariff."""
         return [line for line in self.electricity if line.supply == "contract"]
 
     @property
     def grid_mix_total(self) -> float | None:
         """None while a certified line lacks its grid factor, since the engine leaves that line as it is."""
-        return self.result.grid_mix_total if all(line.grid_factor for line in self.certified) else None
+        if all(line.grid_factor for line in self.certified):
+            return self.result.grid_mix_total
+        return None
 
     @property
     def hides_score(self) -> bool:
@@ -136,12 +164,16 @@ class Content:
     @cached_property
     def unit(self) -> str:
         """Of every footprint."""
-        per = self.study.functional_unit
-        return f"kg CO₂e/{per.unit}" if per.amount == 1 else f"kg CO₂e/({self.functional_unit})"
+        if self.study.functional_unit.amount == 1:
+            return f"kg CO₂e/{self.study.functional_unit.unit}"
+        return f"kg CO₂e/({self.functional_unit})"
 
     @property
     def standard(self) -> str:
-        return " ".join(filter(None, [self.rule.number, _("“%(title)s”") % {"title": local(self.rule.standard)}]))
+        title = _("“%(title)s”") % {"title": local(self.rule.standard)}
+        if self.rule.number:
+            return f"{self.rule.number} {title}"
+        return title
 
     @property
     def period(self) -> str:
@@ -149,20 +181,20 @@ class Content:
 
     @property
     def boundary(self) -> str:
-        return language.join(map(self.stage, self.study.stages))
+        return language.join(map(self.stage_name, self.study.stages))
 
-    def stage(self, key: str) -> str:
+    def stage_name(self, key: str) -> str:
         return local(self.rule.stages[key].name)
 
     def colour(self, key: str) -> str:
         return stage_colour(self.rule, key)
 
-    def factor(self, key: str) -> str:
+    def factor_name(self, key: str) -> str:
         return self.study.factors[key].title(language.current())
 
-    def line(self, key: str) -> str:
+    def line_label(self, key: str) -> str:
         """With its process, since most processes have a line called 电力."""
-        return _("%(name)s (%(detail)s)") % {"name": self.lines[key].name, "detail": self.owners[key].name}
+        return _("%(name)s (%(detail)s)") % {"name": self.lines[key].name, "detail": self.process_of[key].name}
 
     def line_result(self, key: str) -> LineResult:
         return self.result.lines.get(key) or self.result.benefit_lines[key]
@@ -170,61 +202,70 @@ class Content:
     def findings(self, code: str) -> list[Finding]:
         return [finding for finding in self.result.findings if finding.code == code]
 
-    def subject(self, about: Subject, key: str) -> str:
+    def subject_name(self, about: Subject, key: str) -> str:
         match about:
             case "line":
-                return self.line(key)
+                return self.line_label(key)
             case "process":
                 return self.processes[key].name
             case "stage":
-                return self.stage(key)
+                return self.stage_name(key)
         return _("Whole study")
 
     def is_primary(self, line: Line) -> bool:
         return line.is_primary and self.study.is_measured(line)
 
-    def draws(self, key: str) -> list[Draw]:
-        split, found = self.processes[key].allocation, []
+    def drawn_co_products(self, key: str) -> list[DrawnCoProduct]:
+        allocation = self.processes[key].allocation
+        co_products = []
         for name, drawn_kg in self.result.processes[key].co_products.items():
-            assert split is not None, "only an allocation has co-products"
-            position = split.position(name) or 0
-            share = split.share(split.by, position) or 0.0
-            found.append(Draw(name, position, drawn_kg, split.products[position].mass or 0.0, share))
-        return found
+            assert allocation is not None, "only an allocation has co-products"
+            position = allocation.position(name) or 0
+            made_kg = allocation.products[position].mass or 0.0
+            share = allocation.share(allocation.by, position) or 0.0
+            co_products.append(DrawnCoProduct(name, position, drawn_kg, made_kg, share))
+        return co_products
 
-    def datum(self, datum: Swing | Contributor) -> str:
+    def datum_name(self, datum: Swing | Contributor) -> str:
         match datum.kind:
             case "factor":
-                return _("Factor: %(name)s") % {"name": self.factor(datum.subject)}
+                return _("Factor: %(name)s") % {"name": self.factor_name(datum.subject)}
             case "output":
                 return _("Output: %(name)s") % {"name": self.processes[datum.subject].name}
             case "distance":
-                return _("Distance: %(name)s") % {"name": self.line(datum.subject)}
-        return _("Amount: %(name)s") % {"name": self.line(datum.subject)}
+                return _("Distance: %(name)s") % {"name": self.line_label(datum.subject)}
+        return _("Amount: %(name)s") % {"name": self.line_label(datum.subject)}
 
-    def weakest(self, datum: Datum | None) -> str:
+    def weakest_text(self, datum: Datum | None) -> str:
+        """Names the datum that holds a score down, with its marks."""
         if datum is None or datum.score == 5:
             return NOTHING
         name = self.lines[datum.line].name
         if datum.factor:
-            name = _("Factor: %(name)s") % {"name": self.factor(datum.factor)}
+            name = _("Factor: %(name)s") % {"name": self.factor_name(datum.factor)}
         if datum.marks is None:
             return _("%(name)s: 1.0, as no quality is stated") % {"name": name}
-        marks = dict(zip(("source", "type", "age"), datum.marks, strict=True))
-        values = {"name": name, "score": score(datum.score), **marks}
+        source, data_type, age = datum.marks
+        values = {"name": name, "score": score(datum.score), "source": source, "type": data_type, "age": age}
         return _("%(name)s: %(score)s (source %(source)s, type %(type)s, age %(age)s)") % values
 
-    def amount(self, line: Line) -> str:
-        """As entered."""
+    def entered_amount(self, line: Line) -> str:
+        amount, unit = line.quantity
         if usage := line.usage:
             hours = f"{plain(usage.hours_per_year)} h/a × {plain(usage.years)} a"
-            return f"{plain(usage.power_kw)} kW × {hours} = {measure(*line.quantity, 10)}"
-        each = f" × {measure(line.conversion.amount, line.conversion.unit)}/{line.unit}" if line.conversion else ""
-        return measure(*line.quantity) + each
+            return f"{plain(usage.power_kw)} kW × {hours} = {measure(amount, unit, 10)}"
+        if conversion := line.conversion:
+            return f"{measure(amount, unit)} × {measure(conversion.amount, conversion.unit)}/{line.unit}"
+        return measure(amount, unit)
 
-    def term(self, line: Line, term: TermResult) -> str:
+    def term_name(self, line: Line, term: TermResult) -> str:
         """What a term multiplies by."""
-        name = self.factor(term.factor) if term.factor else f"GWP {term.gas}" if term.gas else _("Carbon stored")
+        if term.factor:
+            name = self.factor_name(term.factor)
+        elif term.gas:
+            name = f"GWP {term.gas}"
+        else:
+            name = _("Carbon stored")
         if term.kind == "recycling":
             name = _("Recycling credit: %(name)s") % {"name": name}
         if term.entry is not None:
@@ -234,40 +275,53 @@ class Content:
         return name
 
     def arithmetic(self, key: str, term: TermResult) -> str:
-        line, owner = self.lines[key], self.owners[key]
-        steps = [measure(term.quantity, term.unit, 7), operand(term.value)]
+        """Quantity × value × weight × scale, without the last two where they are 1."""
+        operands = [self._quantity_operand(key, term), self._value_operand(self.lines[key], term)]
+        if term.weight != 1:
+            operands.append(_operand(term.weight))
+        scale = self.result.processes[self.process_of[key].id].scale
+        if scale != 1:
+            operands.append(plain(scale, 7))
+        return " × ".join(operands)
+
+    def _quantity_operand(self, key: str, term: TermResult) -> str:
+        line = self.lines[key]
+        quantity = measure(term.quantity, term.unit, 7)
         if term.distance_km is not None:
             mass = self.result.lines[key].mass_kg or 0.0
-            steps[0] = f"{steps[0]} ({measure(mass, 'kg', 7)} × {measure(term.distance_km, 'km')})"
-        elif line.content:
-            steps[0] = f"{steps[0]} ({measure(term.quantity / line.content, term.unit, 7)} × {plain(line.content)})"
-        if term.gas in MOLAR_RATIOS:
-            gwp = self.rule.gwp_set
-            steps[1:] = [MOLAR_RATIOS[term.gas], plain(gwp.weight(gwp.measure(term.gas)[0]))]
+            return f"{quantity} ({measure(mass, 'kg', 7)} × {measure(term.distance_km, 'km')})"
+        if line.content:
+            return f"{quantity} ({measure(term.quantity / line.content, term.unit, 7)} × {plain(line.content)})"
+        return quantity
+
+    def _value_operand(self, line: Line, term: TermResult) -> str:
         if term.kind == "storage":
-            steps[1:] = [plain(line.carbon_fraction or 0.0), plain(line.retained or 0.0), "44/12"]
-        if term.weight != 1:
-            steps.append(operand(term.weight))
-        if (scale := self.result.processes[owner.id].scale) != 1:
-            steps.append(plain(scale, 7))
-        return " × ".join(steps)
+            return f"{plain(line.carbon_fraction or 0.0)} × {plain(line.retained or 0.0)} × 44/12"
+        if term.gas in MOLAR_RATIOS:
+            gas, _kg_per_kg = self.rule.gwp_set.measure(term.gas)
+            return f"{MOLAR_RATIOS[term.gas]} × {plain(self.rule.gwp_set.weight(gas))}"
+        return _operand(term.value)
 
     def scaling(self, key: str) -> str:
         """How a process's lines are brought to the functional unit."""
-        output, result = self.processes[key].output, self.result.processes[key]
+        process = self.processes[key]
+        result = self.result.processes[key]
         steps = []
-        if output and result.need is not None:
-            steps.append(
-                _("need %(need)s ÷ output %(output)s")
-                % {"need": measure(result.need, output.unit, 7), "output": measure(output.amount, output.unit)}
-            )
-        if self.processes[key].allocation:
+        if process.output and result.need is not None:
+            need = measure(result.need, process.output.unit, 7)
+            output = measure(process.output.amount, process.output.unit)
+            steps.append(_("need %(need)s ÷ output %(output)s") % {"need": need, "output": output})
+        if process.allocation:
             steps.append(_("allocation share %(share)s") % {"share": plain(result.allocation_share, 7)})
         if not steps:
             return _("entered per functional unit")
         addends = [" × ".join(steps)]
-        for draw in self.draws(key):
-            text = _("need of “%(name)s” %(drawn)s kg ÷ %(made)s kg made × its share %(share)s")
-            figures = {"drawn": plain(draw.drawn_kg, 7), "made": plain(draw.made_kg), "share": plain(draw.share, 7)}
-            addends.append(text % {"name": draw.name, **figures})
+        for co_product in self.drawn_co_products(key):
+            values = {
+                "name": co_product.name,
+                "drawn": plain(co_product.drawn_kg, 7),
+                "made": plain(co_product.made_kg),
+                "share": plain(co_product.share, 7),
+            }
+            addends.append(_("need of “%(name)s” %(drawn)s kg ÷ %(made)s kg made × its share %(share)s") % values)
         return f"{' + '.join(addends)} = {plain(result.scale, 7)}"

@@ -13,7 +13,10 @@ from cfpweb.reports import fonts
 from cfpweb.reports.blocks import Drawing
 
 WIDTH = 6.7  # Inches, the width of an A4 page's text.
-INK, MUTED, RULE, ACCENT = "#1d2b2a", "#5b6b69", "#d5dedc", "#14604f"
+INK = "#1d2b2a"
+MUTED = "#5b6b69"
+RULE = "#d5dedc"
+ACCENT = "#14604f"
 
 _lock = threading.Lock()  # Matplotlib's settings are global.
 
@@ -45,7 +48,8 @@ def render(
     draw: Drawing, form: Literal["svg", "png"], *, outlines: bool = True, width: float = WIDTH, dpi: int = 200
 ) -> bytes:
     """Without outlines, an SVG's text stays text, and its reader must have the fonts."""
-    with _lock, matplotlib.rc_context(_style() | {"svg.fonttype": "path" if outlines else "none"}):
+    font_type = "path" if outlines else "none"
+    with _lock, matplotlib.rc_context(_style() | {"svg.fonttype": font_type}):
         canvas = Canvas(figsize=(width, 2.4))
         draw(canvas)
         buffer = io.BytesIO()

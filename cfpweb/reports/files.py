@@ -1,4 +1,4 @@
-"""One door to every form of the report."""
+"""Renders a report in any of its formats."""
 
 from django.utils import translation
 

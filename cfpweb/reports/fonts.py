@@ -15,11 +15,16 @@ FILES = {
 
 
 @cache
-def _covered() -> frozenset[str]:
-    return frozenset(chr(code) for file in FILES.values() for code in FT2Font(str(file)).get_charmap()) | set("\t\n\r")
+def _printable_characters() -> frozenset[str]:
+    characters = set("\t\n\r")
+    for file in FILES.values():
+        characters.update(chr(code) for code in FT2Font(str(file)).get_charmap())
+    return frozenset(characters)
 
 
 def printable(text: str) -> str:
     """Spell out a character that neither font has, rather than print an empty box."""
-    missing = set(text) - _covered()
-    return text.translate({ord(char): f"[U+{ord(char):04X}]" for char in missing}) if missing else text
+    missing = set(text) - _printable_characters()
+    if not missing:
+        return text
+    return text.translate({ord(char): f"[U+{ord(char):04X}]" for char in missing})

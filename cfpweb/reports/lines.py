@@ -8,7 +8,7 @@ from cfpweb.engine.rules import Rule
 from cfpweb.engine.schema import Line
 from cfpweb.engine.vocabulary import SUPPLIES
 from cfpweb.language import local
-from cfpweb.reports.content import Content
+from cfpweb.reports.content import Content, stacked
 
 
 def full_name(line: Line, amount: str = "") -> str:
@@ -18,7 +18,7 @@ def full_name(line: Line, amount: str = "") -> str:
         parts.append(local(SUPPLIES[line.supply]))
     if line.content and not line.is_sold:
         parts.append(_("Content: × %(content)s") % {"content": plain(line.content)})
-    return "\n".join(filter(None, parts))
+    return stacked(parts)
 
 
 def rest_of_mix(line: Line, rule: Rule) -> str:
@@ -44,7 +44,7 @@ def counted_in(content: Content, line: Line) -> str:
     return _("Counted in “%(name)s”.") % names
 
 
-def _why_nothing(line: Line) -> str:
+def _why_it_counts_zero(line: Line) -> str:
     if line.kind != "emission":
         return _("No factor")
     if is_plain_pollutant(line.name) or (line.pollutant and not mentions_a_gas(line.name)):
@@ -56,18 +56,20 @@ def _why_nothing(line: Line) -> str:
 
 def remarks(content: Content, key: str) -> list[str]:
     """For a line that is not excluded."""
-    line, result = content.lines[key], content.line_result(key)
-    found = []
+    line = content.lines[key]
+    result = content.line_result(key)
+    texts = []
     if not result.counted:
-        found.append(_("Outside the boundary"))
+        texts.append(_("Outside the boundary"))
     elif line.is_sold:
-        found.append(_("Sold electricity counts 0, and earns no credit."))
+        texts.append(_("Sold electricity counts 0, and earns no credit."))
     elif line.supplier:
-        found.append(counted_in(content, line))
+        texts.append(counted_in(content, line))
     elif not result.terms:
-        found.append(_why_nothing(line))
-    if result.terms and (rest := rest_of_mix(line, content.rule)):
-        found.append(rest)
+        texts.append(_why_it_counts_zero(line))
+    rest = rest_of_mix(line, content.rule)
+    if result.terms and rest:
+        texts.append(rest)
     if line.kind == "benefit":
-        found.append(_("A benefit: not part of the total."))
-    return found
+        texts.append(_("A benefit: not part of the total."))
+    return texts

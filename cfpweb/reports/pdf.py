@@ -12,5 +12,7 @@ _lock = threading.Lock()  # The cached fonts are not to be shared between thread
 
 def render_pdf(document: Document) -> bytes:
     with _lock, collector_paused():
-        setter = Typesetter(document)
-        return render_in_volumes(setter) if volume_end(document.body) else setter.report(document.body).write_pdf()
+        typesetter = Typesetter(document)
+        if volume_end(document.body) is None:
+            return typesetter.report(document.body).write_pdf()
+        return render_in_volumes(typesetter)

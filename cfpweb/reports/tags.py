@@ -23,7 +23,7 @@ def css_percent(share: float) -> str:
 
 @register.filter
 def shorten(text: str, width: int) -> str:
-    """For the cover and the running header, whose room is fixed. The body has the whole text."""
+    """For the cover and the running header, whose width is fixed. The body has the whole text."""
     return fit(text, width)
 
 
@@ -35,27 +35,45 @@ def dot(colour: str) -> SafeString:
     )
 
 
-_BLANKS = re.compile("(?:<td(?: class=number)?>(?=<t|$)){2,}")
+_EMPTY_CELLS = re.compile("(?:<td(?: class=number)?>(?=<t|$)){2,}")
 
 
-def _row(row: Row, table: Table, first: str, attributes: str = "") -> str:
+def _row_html(row: Row, table: Table, first_cell_html: str, attributes: str = "") -> str:
     """In Python, since a template loop is too slow for thousands of rows."""
-    start = f'<tr class="{row.style}"{attributes}>' if row.style else f"<tr{attributes}>"
+    html = f'<tr class="{row.style}"{attributes}>' if row.style else f"<tr{attributes}>"
     if row.style == "group":
-        return f'{start}<td colspan="{len(table.columns)}">{first}'
-    tags = ("<td class=number>" if column.numeric else "<td>" for column in table.columns)
-    return start + "".join(map(str.__add__, tags, [first, *map(escape, row.cells[1:])]))
+        return f'{html}<td colspan="{len(table.columns)}">{first_cell_html}'
+    cells = [first_cell_html, *map(escape, row.cells[1:])]
+    for column, cell in zip(table.columns, cells, strict=False):
+        tag = "<td class=number>" if column.numeric else "<td>"
+        html += tag + cell
+    return html
+
+
+def _first_cell_on_page(row: Row, links: Links | None) -> str:
+    html = escape(row.cells[0])
+    if row.link and links and row.link in links:
+        html = f'<a href="{escape(links[row.link])}">{html}</a>'
+    if row.colour:
+        html = f"{dot(row.colour)}{html}"
+    return html
+
+
+def _first_cell_on_paper(row: Row) -> str:
+    html = escape(row.cells[0])
+    if row.colour:
+        html = f'<span class="ink-{escape(row.colour[1:])}">●</span> {html}'
+    return html
+
+
+def _one_wide_cell(empty_cells: re.Match[str]) -> str:
+    return f"<td colspan={empty_cells.group().count('<')}>"
 
 
 @register.simple_tag
 def table_rows(table: Table, links: Links | None) -> SafeString:
-    def first(row: Row) -> str:
-        text = escape(row.cells[0])
-        if row.link and links and row.link in links:
-            text = f'<a href="{escape(links[row.link])}">{text}</a>'
-        return f"{dot(row.colour)}{text}" if row.colour else text
-
-    return mark_safe("".join(_row(row, table, first(row)) for row in table.rows))
+    rows = [_row_html(row, table, _first_cell_on_page(row, links)) for row in table.rows]
+    return mark_safe("".join(rows))
 
 
 @register.simple_tag
@@ -63,7 +81,6 @@ def paper_rows(table: Table, position: int) -> SafeString:
     """Each row says where it is from. An id would do, but WeasyPrint shares no style under one."""
     rows = []
     for n, row in enumerate(table.rows):
-        mark = f'<span class="ink-{escape(row.colour[1:])}">●</span> ' if row.colour else ""
-        rows.append(_row(row, table, mark + escape(row.cells[0]), f' data-at="{position} {n}"'))
+        rows.append(_row_html(row, table, _first_cell_on_paper(row), f' data-at="{position} {n}"'))
     # Every cell costs layout time, so empty neighbours become one.
-    return mark_safe(_BLANKS.sub(lambda run: f"<td colspan={run[0].count('<')}>", "".join(rows)))
+    return mark_safe(_EMPTY_CELLS.sub(_one_wide_cell, "".join(rows)))

@@ -1,9 +1,9 @@
 """From blocks to WeasyPrint's pages."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import segno
 from django.template.loader import render_to_string
@@ -14,8 +14,13 @@ from weasyprint.urls import URLFetcher, URLFetcherResponse
 
 from cfpweb import paths
 from cfpweb.reports import drawing, fonts
-from cfpweb.reports.blocks import Block, Document, Figure
+from cfpweb.reports.blocks import Block, Document, Figure, Heading
 from cfpweb.reports.content import COLOURS
+
+
+class PlacedHeading(NamedTuple):
+    heading: Heading
+    top: int  # Pixels from the top of its page.
 
 
 class Fetcher(URLFetcher):
@@ -26,11 +31,13 @@ class Fetcher(URLFetcher):
 
     def fetch(self, url: str, headers: Any = None) -> URLFetcherResponse:
         files = {f"font:{n}": file for n, file in enumerate(fonts.FILES.values())}
-        return URLFetcherResponse(url, files[url].read_bytes()) if url in files else super().fetch(url, headers)
+        if url in files:
+            return URLFetcherResponse(url, files[url].read_bytes())
+        return super().fetch(url, headers)
 
 
 @cache
-def _style() -> tuple[CSS, FontConfiguration]:
+def _stylesheet_and_fonts() -> tuple[CSS, FontConfiguration]:
     rules = [f'@font-face {{ font-family: "{name}"; src: url("font:{n}") }}' for n, name in enumerate(fonts.FILES)]
     # Classes, since each style attribute gets a computed style of its own.
     rules += [f".ink-{colour[1:]} {{ color: {colour} }}" for colour in {*COLOURS.values(), drawing.ACCENT}]
@@ -42,32 +49,38 @@ def _style() -> tuple[CSS, FontConfiguration]:
 class Typesetter:
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.pictures: dict[tuple[str, str], str] = {}  # The summary repeats a chart.
+        self._figure_uris: dict[tuple[str, str], str] = {}  # Kept, since the summary repeats a chart.
 
-    def picture(self, figure: Figure) -> str:
-        if (key := (figure.key, figure.caption)) not in self.pictures:
-            svg = drawing.render(figure.draw, "svg", outlines=False)
-            self.pictures[key] = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
-        return self.pictures[key]
-
-    def pieces(self, blocks: list[Block]) -> Iterator[tuple[Block, str]]:
-        """Each block with its picture's address."""
-        return ((block, self.picture(block) if isinstance(block, Figure) else "") for block in blocks)
-
-    def pages(self, template: str, *more: CSS, **context: Any) -> Pages:
-        html = fonts.printable(render_to_string(template, {"document": self.document, "paper": True, **context}))
-        stylesheet, configuration = _style()
-        source = HTML(string=html, url_fetcher=Fetcher())
-        return source.render(stylesheets=[stylesheet, *more], font_config=configuration)
-
-    def report(self, body: list[Block], **context: Any) -> Pages:
-        """The cover, the summary and the contents, and then this body."""
+    def report(self, body: list[Block], empty_pages: Sequence[list[PlacedHeading]] = ()) -> Pages:
+        """The cover, the summary and the contents, and then this body, or pages that hold only these headings."""
+        context: dict[str, object] = {
+            "summary": self._with_figure_uris(self.document.summary),
+            "body": self._with_figure_uris(body),
+            "leaves": empty_pages,
+        }
         if url := self.document.public_url:
             context["qr"] = segno.make(url, error="m").svg_data_uri(border=0, omitsize=True)
-        summary = self.pieces(self.document.summary)
-        return self.pages("reports/report.html", summary=summary, body=self.pieces(body), **context)
+        return self._lay_out("reports/report.html", context)
 
     def volume(self, blocks: list[Block]) -> Pages:
         """Bare pages, without header or footer."""
         bare = CSS(string=(paths.STATIC / "reports" / "volume.css").read_text("utf-8"), url_fetcher=Fetcher())
-        return self.pages("reports/volume.html", bare, pieces=self.pieces(blocks))
+        return self._lay_out("reports/volume.html", {"pieces": self._with_figure_uris(blocks)}, [bare])
+
+    def _figure_uri(self, figure: Figure) -> str:
+        key = (figure.key, figure.caption)
+        if key not in self._figure_uris:
+            svg = drawing.render(figure.draw, "svg", outlines=False)
+            self._figure_uris[key] = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+        return self._figure_uris[key]
+
+    def _with_figure_uris(self, blocks: list[Block]) -> Iterator[tuple[Block, str]]:
+        for block in blocks:
+            uri = self._figure_uri(block) if isinstance(block, Figure) else ""
+            yield block, uri
+
+    def _lay_out(self, template: str, context: dict[str, object], more_stylesheets: Sequence[CSS] = ()) -> Pages:
+        html = fonts.printable(render_to_string(template, {"document": self.document, "paper": True, **context}))
+        stylesheet, configuration = _stylesheet_and_fonts()
+        source = HTML(string=html, url_fetcher=Fetcher())
+        return source.render(stylesheets=[stylesheet, *more_stylesheets], font_config=configuration)

@@ -9,7 +9,12 @@ from cfpweb.reports.parts import analysis, annexes, balances, electricity, ident
 Part = Callable[[Content], Iterator[Block]]
 
 PARTS: dict[str, Part] = {
-    name: part
-    for module in (identity, scope, method, results, electricity, analysis, balances, annexes)
-    for name, part in module.PARTS.items()
+    **identity.PARTS,
+    **scope.PARTS,
+    **method.PARTS,
+    **results.PARTS,
+    **electricity.PARTS,
+    **analysis.PARTS,
+    **balances.PARTS,
+    **annexes.PARTS,
 }

@@ -1,6 +1,7 @@
 """How electricity is treated, and the result with the grid mix (ISO 14067:2018, 6.4.9.4 and 7.3 l)."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -11,7 +12,7 @@ from cfpweb.engine.terms import branches
 from cfpweb.engine.vocabulary import SCOPES, SUPPLIES
 from cfpweb.language import local, sentences
 from cfpweb.reports.blocks import Block, Column, Paragraph, Row, Table
-from cfpweb.reports.content import NOTHING, Content, measure, some
+from cfpweb.reports.content import NOTHING, Content, measure, short_list
 from cfpweb.reports.lines import counted_in
 
 
@@ -27,7 +28,7 @@ def grid_mix_statement(content: Content) -> str:
     if not content.certified:
         return ""
     if content.grid_mix_total is None:
-        lacking = some(content.line(line.id) for line in content.certified if not line.grid_factor)
+        lacking = short_list(content.line_label(line.id) for line in content.certified if not line.grid_factor)
         text = _("The result with grid-mix electricity cannot be given, for want of a grid factor for: %(names)s.")
         return text % {"names": lacking}
     text = _(
@@ -37,7 +38,7 @@ def grid_mix_statement(content: Content) -> str:
     return text % {"total": significant(content.grid_mix_total), "unit": content.unit}
 
 
-def _supply(content: Content, line: Line) -> str:
+def _supply_text(content: Content, line: Line) -> str:
     if line.supply:
         return local(SUPPLIES[line.supply])
     if line.supplier:
@@ -46,15 +47,15 @@ def _supply(content: Content, line: Line) -> str:
     return _("Supply not stated") if content.is_first_method else local(SUPPLIES["grid"])
 
 
-def _factor(content: Content, key: str) -> str:
+def _factor_text(content: Content, key: str) -> str:
     factor = content.study.factors[key]
-    text = f"{content.factor(key)}: {plain(content.result.factors[key].value, 7)} kg CO₂e/{factor.per}"
+    text = f"{content.factor_name(key)}: {plain(content.result.factors[key].value, 7)} kg CO₂e/{factor.per}"
     if factor.scope:
         return _("%(name)s (%(detail)s)") % {"name": text, "detail": local(SCOPES[factor.scope])}
     return text
 
 
-def _factors(content: Content, line: Line) -> str:
+def _factors_text(content: Content, line: Line) -> str:
     if line.is_sold:
         return NOTHING
     if line.supplier:
@@ -62,63 +63,104 @@ def _factors(content: Content, line: Line) -> str:
     texts = []
     for branch in branches(line):
         share = f"{percent(branch.weight)} × " if line.mix else ""
-        named = [_factor(content, key) for key in branch.factors] or [_("No factor")]
-        texts += [share + text for text in named]
+        if not branch.factors:
+            texts.append(share + _("No factor"))
+        for key in branch.factors:
+            texts.append(share + _factor_text(content, key))
     return "\n".join(texts)
 
 
-def _evidence(line: Line) -> str:
+def _evidence_text(line: Line) -> str:
     if line.instrument.strip():
         return line.instrument
-    return _("(Not yet provided)") if line.supply in ("own", "direct", "contract") else NOTHING
+    if line.supply in ("own", "direct", "contract"):
+        return _("(Not yet provided)")
+    return NOTHING
 
 
-def _grid_factors(content: Content, line: Line) -> str:
+def _grid_factors_text(content: Content, line: Line) -> str:
     if line.supply != "contract":
         return NOTHING
-    return "\n".join(_factor(content, key) for key in line.grid_factor) or _("(Not yet provided)")
+    if not line.grid_factor:
+        return _("(Not yet provided)")
+    return "\n".join(_factor_text(content, key) for key in line.grid_factor)
 
 
-def _amount(content: Content, line: Line) -> tuple[float, str]:
+class _Quantity(NamedTuple):
+    amount: float
+    unit: str
+
+
+class _Treatment(NamedTuple):
+    """Lines that agree in this share a row, so that a large study's table stays short."""
+
+    unit: str
+    factors: str
+    evidence: str
+    grid_factors: str
+
+
+def _quantity(content: Content, line: Line) -> _Quantity:
     """For one functional unit; in kWh where it converts."""
-    amount, unit = content.result.lines[line.id].per_unit, line.quantity[1]
+    _entered_amount, unit = line.quantity
+    amount = content.result.lines[line.id].per_unit
     if line.content and not line.is_sold:
         amount *= line.content
     in_kwh = amount_in(amount, unit, line.conversion, "kWh")
-    return (amount, unit) if in_kwh is None else (in_kwh, "kWh")
+    if in_kwh is None:
+        return _Quantity(amount, unit)
+    return _Quantity(in_kwh, "kWh")
 
 
-def _row(content: Content, lines: list[Line], texts: tuple[str, ...]) -> Row:
+def _lines_by_supply(content: Content) -> dict[str, dict[_Treatment, list[Line]]]:
+    supply_order = list(SUPPLIES)
+    by_supply: dict[str, dict[_Treatment, list[Line]]] = {}
+    for line in sorted(content.electricity, key=lambda line: supply_order.index(line.supply or "grid")):
+        treatment = _Treatment(
+            unit=_quantity(content, line).unit,
+            factors=_factors_text(content, line),
+            evidence=_evidence_text(line),
+            grid_factors=_grid_factors_text(content, line),
+        )
+        by_treatment = by_supply.setdefault(_supply_text(content, line), {})
+        by_treatment.setdefault(treatment, []).append(line)
+    return by_supply
+
+
+def _row(content: Content, lines: list[Line], treatment: _Treatment, *, has_evidence: bool) -> Row:
     first = lines[0]
-    amount = measure(add_up(_amount(content, line)[0] for line in lines), _amount(content, first)[1], 5)
-    footprint = significant(add_up(content.result.lines[line.id].footprint for line in lines))
+    names = short_list(content.line_label(line.id) for line in lines)
+    amount = add_up(_quantity(content, line).amount for line in lines)
     if first.supplier and not first.is_sold:
         footprint = NOTHING
-    names = some(content.line(line.id) for line in lines)
-    return Row([names, amount, footprint, *texts], link=("line", first.id) if len(lines) == 1 else None)
+    else:
+        footprint = significant(add_up(content.result.lines[line.id].footprint for line in lines))
+    cells = [names, measure(amount, treatment.unit, 5), footprint, treatment.factors]
+    if has_evidence:
+        cells.append(treatment.evidence)
+    if content.certified:
+        cells.append(treatment.grid_factors)
+    link = ("line", first.id) if len(lines) == 1 else None
+    return Row(cells, link=link)
 
 
 def _table(content: Content) -> Table:
-    has_evidence = any(_evidence(line) != NOTHING for line in content.electricity)
-    columns = [Column(_("Line"), 2.2), Column(_("Per functional unit"), 1.7, True), Column(content.unit, 1.5, True)]
-    columns.append(Column(_("Emission factor"), 2.8 if has_evidence else 4.5))
+    has_evidence = any(_evidence_text(line) != NOTHING for line in content.electricity)
+    columns = [
+        Column(_("Line"), 2.2),
+        Column(_("Per functional unit"), 1.7, numeric=True),
+        Column(content.unit, 1.5, numeric=True),
+        Column(_("Emission factor"), 2.8 if has_evidence else 4.5),
+    ]
     if has_evidence:
         columns.append(Column(_("Certificates or contract"), 2.4))
     if content.certified:
         columns.append(Column(_("Grid factor"), 2.4))
-    # Lines that are treated alike share a row, so that a large study's table stays short.
-    by_supply: dict[str, dict[tuple[str, ...], list[Line]]] = {}
-    for line in sorted(content.electricity, key=lambda line: list(SUPPLIES).index(line.supply or "grid")):
-        alike = [_amount(content, line)[1], _factors(content, line)]
-        if has_evidence:
-            alike.append(_evidence(line))
-        if content.certified:
-            alike.append(_grid_factors(content, line))
-        by_supply.setdefault(_supply(content, line), {}).setdefault(tuple(alike), []).append(line)
     rows = []
-    for supply, groups in by_supply.items():
+    for supply, by_treatment in _lines_by_supply(content).items():
         rows.append(Row([supply], "group"))
-        rows += [_row(content, lines, alike[1:]) for alike, lines in groups.items()]
+        for treatment, lines in by_treatment.items():
+            rows.append(_row(content, lines, treatment, has_evidence=has_evidence))
     return Table(columns, rows, _("Electricity by supply"))
 
 
@@ -132,7 +174,7 @@ def electricity(content: Content) -> Iterator[Block]:
     if any(line.is_sold for line in content.electricity):
         texts.append(_("Sold electricity counts 0, and earns no credit."))
     if questioned := content.findings("electricity-claim"):
-        names = some(content.line(finding.subject) for finding in questioned)
+        names = short_list(content.line_label(finding.subject) for finding in questioned)
         texts.append(_("The checks question the supply, evidence or factor of: %(names)s.") % {"names": names})
     if any(texts):
         yield Paragraph(sentences(texts))

@@ -1,100 +1,125 @@
 """The footprint, and its breakdowns."""
 
+from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from cfpweb.engine.gases import CO2E
 from cfpweb.engine.numbers import add_up, percent, plain, significant
 from cfpweb.engine.result import TermResult
+from cfpweb.engine.schema import Line
 from cfpweb.engine.vocabulary import FLOWS, SOURCES
 from cfpweb.language import local, sentences
 from cfpweb.reports import origins
 from cfpweb.reports.blocks import Block, Column, Figure, Paragraph, Row, Table
 from cfpweb.reports.charts import Bar, bars
-from cfpweb.reports.content import NOTHING, Content, measure
+from cfpweb.reports.content import NOTHING, Content, distinct, measure
 from cfpweb.reports.parts.electricity import grid_mix_statement
 
 MOST_BARS = 12
 MOST_LISTED = 300  # Terms in the inventory table, past which it is no overview.
 
 
-def _breakdown(
-    content: Content, key: str, title: str, caption: str, items: list[Bar], rows: list[Row]
+def _table_and_chart(
+    content: Content, *, key: str, first_title: str, caption: str, rows: list[Row], items: list[Bar]
 ) -> Iterator[Block]:
-    columns = [Column(title, 4), Column(content.unit, 1.7, True), Column(_("Share"), 1.1, True)]
+    columns = [Column(first_title, 4), Column(content.unit, 1.7, numeric=True), Column(_("Share"), 1.1, numeric=True)]
     yield Table(columns, rows, caption, key)
+    if len(items) > MOST_BARS:
+        items = sorted(items, key=lambda bar: -abs(bar.value))[:MOST_BARS]
     if items:
-        largest = items if len(items) <= MOST_BARS else sorted(items, key=lambda bar: -abs(bar.value))[:MOST_BARS]
-        yield Figure(bars(largest, content.unit), caption, key)
+        yield Figure(bars(items, content.unit), caption, key)
 
 
-def _row(bar: Bar, link: tuple[str, str] | None = None) -> Row:
+def _bar_row(bar: Bar, link: tuple[str, str] | None = None) -> Row:
     return Row([bar.label, significant(bar.value), percent(bar.share)], colour=bar.colour, link=link)
 
 
-def _total(content: Content) -> Row:
+def _total_row(content: Content, empty_cells: int = 0) -> Row:
     total = content.result.total
-    return Row([_("Total"), significant(total), percent(1 if total else None)], "total")
+    share = 1 if total else None
+    gap = [""] * empty_cells
+    return Row([_("Total"), *gap, significant(total), percent(share)], "total")
 
 
 def stages(content: Content) -> Iterator[Block]:
-    items = [Bar(content.stage(k), s.footprint, s.share, content.colour(k)) for k, s in content.result.stages.items()]
-    rows = [*map(_row, items), _total(content)]
-    yield from _breakdown(content, "stages", _("Life-cycle stage"), _("Footprint by life-cycle stage"), items, rows)
+    items = []
+    for key, stage in content.result.stages.items():
+        items.append(Bar(content.stage_name(key), stage.footprint, stage.share, content.colour(key)))
+    rows = [_bar_row(bar) for bar in items]
+    rows.append(_total_row(content))
+    caption = _("Footprint by life-cycle stage")
+    yield from _table_and_chart(
+        content, key="stages", first_title=_("Life-cycle stage"), caption=caption, rows=rows, items=items
+    )
     if content.result.total < 0:
         note = _("The total is negative, so what lowers it has a positive share, and what raises it a negative one.")
         yield Paragraph(note, "note")
 
 
 def processes(content: Content) -> Iterator[Block]:
-    items = {
-        key: Bar(content.processes[key].name, each.footprint, each.share, content.colour(content.processes[key].stage))
-        for key, each in content.result.processes.items()
-        if each.stages or content.processes[key].stage in content.study.stages
-    }
-    rows = [*(_row(bar, ("process", key)) for key, bar in items.items()), _total(content)]
+    items = []
+    rows = []
+    for key, result in content.result.processes.items():
+        process = content.processes[key]
+        if result.stages or process.stage in content.study.stages:
+            bar = Bar(process.name, result.footprint, result.share, content.colour(process.stage))
+            items.append(bar)
+            rows.append(_bar_row(bar, link=("process", key)))
+    rows.append(_total_row(content))
     caption = _("Footprint by unit process")
-    return _breakdown(content, "processes", _("Unit process"), caption, list(items.values()), rows)
+    yield from _table_and_chart(
+        content, key="processes", first_title=_("Unit process"), caption=caption, rows=rows, items=items
+    )
 
 
 def hotspots(content: Content) -> Iterator[Block]:
-    lines = {key: content.result.lines[key] for key in content.result.hotspots}
-    items = {k: Bar(content.line(k), v.footprint, v.share, content.colour(v.stage)) for k, v in lines.items()}
-    if items:
-        rows = [_row(bar, ("line", key)) for key, bar in items.items()]
-        yield from _breakdown(content, "hotspots", _("Line"), _("Largest contributors"), list(items.values()), rows)
+    if not content.result.hotspots:
+        return
+    items = []
+    rows = []
+    for key in content.result.hotspots:
+        line = content.result.lines[key]
+        bar = Bar(content.line_label(key), line.footprint, line.share, content.colour(line.stage))
+        items.append(bar)
+        rows.append(_bar_row(bar, link=("line", key)))
+    caption = _("Largest contributors")
+    yield from _table_and_chart(content, key="hotspots", first_title=_("Line"), caption=caption, rows=rows, items=items)
 
 
 def gases(content: Content) -> Iterator[Block]:
-    found = {_("Given as CO₂e") if gas == CO2E else gas: each for gas, each in content.result.gases.items()}
-    rows = [
-        Row([name, significant(gas.mass), plain(gas.gwp), significant(gas.footprint), percent(gas.share)])
-        for name, gas in found.items()
+    items = []
+    rows = []
+    for key, gas in content.result.gases.items():
+        name = _("Given as CO₂e") if key == CO2E else key
+        items.append(Bar(name, gas.footprint, gas.share))
+        rows.append(Row([name, significant(gas.mass), plain(gas.gwp), significant(gas.footprint), percent(gas.share)]))
+    rows.append(_total_row(content, empty_cells=2))
+    columns = [
+        Column(_("Gas"), 2),
+        Column(_("Mass (kg)"), 1.5, numeric=True),
+        Column("GWP", 1, numeric=True),
+        Column(content.unit, 1.7, numeric=True),
+        Column(_("Share"), 1.1, numeric=True),
     ]
-    total = _total(content)
-    total.cells[1:1] = ["", ""]
-    columns = [Column(_("Gas"), 2), Column(_("Mass (kg)"), 1.5, True), Column("GWP", 1, True)]
-    columns += [Column(content.unit, 1.7, True), Column(_("Share"), 1.1, True)]
-    yield Table(columns, [*rows, total], _("Footprint by greenhouse gas"))
-    if len(found) > 1:
-        items = [Bar(name, gas.footprint, gas.share) for name, gas in found.items()][:MOST_BARS]
-        yield Figure(bars(items, content.unit), _("Footprint by greenhouse gas"), "gases")
+    caption = _("Footprint by greenhouse gas")
+    yield Table(columns, rows, caption)
+    if len(items) > 1:
+        yield Figure(bars(items[:MOST_BARS], content.unit), caption, "gases")
 
 
 def breakdown(content: Content) -> Iterator[Block]:
-    for part in (processes, hotspots, gases):
-        yield from part(content)
-
-
-def _figures(content: Content, title: str, caption: str, figures: list[tuple[str, float]]) -> Table:
-    rows = [Row([name, significant(value)]) for name, value in figures]
-    return Table([Column(title, 3), Column(content.unit, 1, True)], rows, caption)
+    yield from processes(content)
+    yield from hotspots(content)
+    yield from gases(content)
 
 
 def statements(content: Content) -> Iterator[Block]:
-    figures = [(label, content.result.origins[key]) for key, label in origins.labels(content).items()]
-    yield _figures(content, _("Origin"), _("Separate statements under ISO 14067"), figures)
+    columns = [Column(_("Origin"), 3), Column(content.unit, 1, numeric=True)]
+    rows = [Row([label, significant(content.result.origins[key])]) for key, label in origins.labels(content).items()]
+    yield Table(columns, rows, _("Separate statements under ISO 14067"))
     yield Paragraph(origins.note(content), "note")
 
 
@@ -103,13 +128,14 @@ def benefits(content: Content) -> Iterator[Block]:
     if not result.benefit_lines:
         yield Paragraph(_("No benefit from carbon storage, by-products or water remediation is claimed."))
         return
-    rows = [
-        Row([content.line(key), local(FLOWS[content.lines[key].flow]), significant(line.footprint)], link=("line", key))
-        for key, line in result.benefit_lines.items()
-    ]
-    sums = [(_("Benefits"), result.benefits), (_("Carbon footprint"), result.total), (_("Net of benefits"), result.net)]
-    rows += [Row([name, "", significant(value)], "total") for name, value in sums]
-    columns = [Column(_("Line"), 3), Column(_("Kind"), 1.5), Column(content.unit, 1.3, True)]
+    rows = []
+    for key, line in result.benefit_lines.items():
+        kind = local(FLOWS[content.lines[key].flow])
+        rows.append(Row([content.line_label(key), kind, significant(line.footprint)], link=("line", key)))
+    rows.append(Row([_("Benefits"), "", significant(result.benefits)], "total"))
+    rows.append(Row([_("Carbon footprint"), "", significant(result.total)], "total"))
+    rows.append(Row([_("Net of benefits"), "", significant(result.net)], "total"))
+    columns = [Column(_("Line"), 3), Column(_("Kind"), 1.5), Column(content.unit, 1.3, numeric=True)]
     yield Table(columns, rows, _("Environmental benefits"))
     yield Paragraph(_("Benefits are stated apart. The net figure does not replace the footprint."), "note")
 
@@ -120,8 +146,8 @@ def conclusion(content: Content) -> Iterator[Block]:
         "producer": study.organization.name,
         "unit": content.functional_unit,
         "product": study.product.name,
-        "first": content.stage(study.stages[0]),
-        "last": content.stage(study.stages[-1]),
+        "first": content.stage_name(study.stages[0]),
+        "last": content.stage_name(study.stages[-1]),
         "total": significant(content.result.total),
     }
     text = _(
@@ -135,32 +161,66 @@ def conclusion(content: Content) -> Iterator[Block]:
     yield Paragraph(sentences([text % values, grid_mix_statement(content)]), "lead")
 
 
-def _inventory_row(content: Content, terms: list[tuple[str, TermResult]]) -> Row:
-    key, first = terms[0]
-    names = list(dict.fromkeys(content.lines[each].name for each, _term in terms))
-    name = _("%(name)s and others (%(count)s)") % {"name": names[0], "count": len(names)} if names[1:] else names[0]
-    activity = f"{name}: {measure(add_up(term.per_unit for _key, term in terms), first.unit, 5)}"
-    factor = f"{content.term(content.lines[key], first)}: {plain(first.value, 7)} kg CO₂e/{first.unit}"
-    return Row(["", activity, factor, significant(add_up(term.footprint for _key, term in terms))])
+class _LineTerm(NamedTuple):
+    line: Line
+    term: TermResult
+
+
+def _counted_terms(content: Content) -> Iterator[_LineTerm]:
+    for key, result in content.result.lines.items():
+        for term in result.terms:
+            yield _LineTerm(content.lines[key], term)
+
+
+def _group_by_factor(content: Content, terms: list[_LineTerm]) -> list[list[_LineTerm]]:
+    groups: dict[tuple[str | None, str, bool], list[_LineTerm]] = {}
+    for line, term in terms:
+        is_credit = term.weight < 0
+        key = (term.factor, content.term_name(line, term), is_credit)
+        groups.setdefault(key, []).append(_LineTerm(line, term))
+    return list(groups.values())
+
+
+def _inventory_row(content: Content, terms: list[_LineTerm]) -> Row:
+    """The sum of terms that share a factor."""
+    first_line, first_term = terms[0]
+    names = distinct(line.name for line, _term in terms)
+    name = first_line.name
+    if len(names) > 1:
+        name = _("%(name)s and others (%(count)s)") % {"name": name, "count": len(names)}
+    quantity = add_up(term.per_unit for _line, term in terms)
+    footprint = add_up(term.footprint for _line, term in terms)
+    activity = f"{name}: {measure(quantity, first_term.unit, 5)}"
+    factor = f"{content.term_name(first_line, first_term)}: {plain(first_term.value, 7)} kg CO₂e/{first_term.unit}"
+    return Row(["", activity, factor, significant(footprint)])
+
+
+def _inventory_table(content: Content, terms: list[_LineTerm], *, summed: bool) -> Table:
+    rows = []
+    for key, stage in content.result.stages.items():
+        rows.append(Row([content.stage_name(key), "", "", significant(stage.footprint)], "total", content.colour(key)))
+        in_stage = [line_term for line_term in terms if line_term.term.stage == key]
+        if summed:
+            rows.extend(_inventory_row(content, group) for group in _group_by_factor(content, in_stage))
+        else:
+            rows.extend(_inventory_row(content, [line_term]) for line_term in in_stage)
+    rows.append(Row([_("Total"), "", "", significant(content.result.total)], "total"))
+    columns = [
+        Column(_("Life-cycle stage"), 1.7),
+        Column(_("Activity data"), 3.6),
+        Column(_("Emission factor"), 4.2),
+        Column(content.unit, 1.5, numeric=True),
+    ]
+    return Table(columns, rows, _("Life-cycle emission inventory"), "inventory")
 
 
 def inventory(content: Content) -> Iterator[Block]:
     """Every counted term, by stage, for one functional unit."""
-    terms = [(key, term) for key, line in content.result.lines.items() for term in line.terms]
+    terms = list(_counted_terms(content))
     summed = len(terms) > MOST_LISTED
-    by_stage: dict[str, dict[object, list[tuple[str, TermResult]]]] = {key: {} for key in content.study.stages}
-    for n, (key, term) in enumerate(terms):
-        alike = (term.factor, content.term(content.lines[key], term), term.weight < 0) if summed else n
-        by_stage[term.stage].setdefault(alike, []).append((key, term))
-    rows = []
-    for key, stage in content.result.stages.items():
-        rows.append(Row([content.stage(key), "", "", significant(stage.footprint)], "total", content.colour(key)))
-        rows += [_inventory_row(content, each) for each in by_stage[key].values()]
-    rows.append(Row([_("Total"), "", "", significant(content.result.total)], "total"))
-    columns = [Column(_("Life-cycle stage"), 1.7), Column(_("Activity data"), 3.6), Column(_("Emission factor"), 4.2)]
-    yield Table([*columns, Column(content.unit, 1.5, True)], rows, _("Life-cycle emission inventory"), "inventory")
+    yield _inventory_table(content, terms, summed=summed)
     notes = [_("Activity data are per functional unit, after allocation and unit conversion.")]
-    if any(content.lines[key].content and term.kind != "leg" for key, term in terms):
+    if any(line.content and term.kind != "leg" for line, term in terms):
         notes.append(_("Where a line states a content, they are its amount times that content, except for transport."))
     if summed:
         notes.append(_("Lines of one stage that share a factor are summed here; the annex calculates each."))
@@ -168,41 +228,57 @@ def inventory(content: Content) -> Iterator[Block]:
 
 
 def gate(content: Content) -> Iterator[Block]:
-    result, all_stages = content.result, content.rule.stages
-    early = [(content.stage(k), s.footprint) for k, s in result.stages.items() if all_stages[k].to_gate]
-    late = [(content.stage(k), s.footprint) for k, s in result.stages.items() if not all_stages[k].to_gate]
-    figures = [*early, (_("Cradle to gate"), result.cradle_to_gate), *late, (_("Total"), result.total)]
-    table = _figures(content, _("Term"), _("Cradle-to-gate footprint and total"), figures)
-    table.rows[len(early)].style = table.rows[-1].style = "total"
-    yield table
+    result = content.result
+    before_gate = []
+    after_gate = []
+    for key, stage in result.stages.items():
+        row = Row([content.stage_name(key), significant(stage.footprint)])
+        if content.rule.stages[key].to_gate:
+            before_gate.append(row)
+        else:
+            after_gate.append(row)
+    rows = [
+        *before_gate,
+        Row([_("Cradle to gate"), significant(result.cradle_to_gate)], "total"),
+        *after_gate,
+        Row([_("Total"), significant(result.total)], "total"),
+    ]
+    columns = [Column(_("Term"), 3), Column(content.unit, 1, numeric=True)]
+    yield Table(columns, rows, _("Cradle-to-gate footprint and total"))
 
 
 def categories(content: Content) -> Iterator[Block]:
-    if (classes := content.rule.categories) is None:
+    rule_categories = content.rule.categories
+    if rule_categories is None:
         return
-    counts = [content.lines[key].category or "" for key, line in content.result.lines.items() if line.counted]
-    names = {key: local(name) for key, name in classes.choices.items()} | {"": _("Other lines")}
-    found = content.result.categories
-    rows = [
-        Row([name, str(counts.count(key)), significant(found[key]) if key in found else NOTHING])
-        for key, name in names.items()
-        if key or key in counts
-    ]
-    columns = [Column(local(classes.label), 3), Column(_("Lines"), 0.8, True), Column(content.unit, 1.2, True)]
-    yield Table(
-        columns, rows, _("Footprint by %(label)s, transport legs aside") % {"label": local(classes.label).lower()}
-    )
+    counted = [content.lines[key] for key, line in content.result.lines.items() if line.counted]
+    line_counts = Counter(line.category or "" for line in counted)
+    names = {key: local(name) for key, name in rule_categories.choices.items()}
+    if "" in line_counts:
+        names[""] = _("Other lines")
+    footprints = content.result.categories
+    rows = []
+    for key, name in names.items():
+        footprint = significant(footprints[key]) if key in footprints else NOTHING
+        rows.append(Row([name, str(line_counts[key]), footprint]))
+    label = local(rule_categories.label)
+    columns = [Column(label, 3), Column(_("Lines"), 0.8, numeric=True), Column(content.unit, 1.2, numeric=True)]
+    yield Table(columns, rows, _("Footprint by %(label)s, transport legs aside") % {"label": label.lower()})
+
+
+def _source_cells(footprints: dict[str, float]) -> list[str]:
+    return [significant(footprints[source]) if footprints.get(source) else NOTHING for source in SOURCES]
 
 
 def sources(content: Content) -> Iterator[Block]:
-    def cells(figures: dict[str, float]) -> list[str]:
-        return [significant(figures[key]) if figures.get(key) else NOTHING for key in SOURCES]
-
-    result = content.result
-    rows = [Row([content.processes[k].name, *cells(p.sources)]) for k, p in result.processes.items() if p.sources]
-    columns = [Column(_("Unit process"), 1.7), *(Column(local(name), 1, True) for name in SOURCES.values())]
-    caption = _("Footprint by emission source, in %(unit)s") % {"unit": content.unit}
-    yield Table(columns, [*rows, Row([_("Total"), *cells(result.sources)], "total")], caption)
+    rows = []
+    for key, process in content.result.processes.items():
+        if process.sources:
+            rows.append(Row([content.processes[key].name, *_source_cells(process.sources)]))
+    rows.append(Row([_("Total"), *_source_cells(content.result.sources)], "total"))
+    columns = [Column(_("Unit process"), 1.7)]
+    columns += [Column(local(name), 1, numeric=True) for name in SOURCES.values()]
+    yield Table(columns, rows, _("Footprint by emission source, in %(unit)s") % {"unit": content.unit})
 
 
 PARTS = {

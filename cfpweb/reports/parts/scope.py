@@ -5,22 +5,25 @@ from collections.abc import Iterable, Iterator
 from django.utils.translation import gettext as _
 
 from cfpweb.engine.numbers import percent, plain, significant
+from cfpweb.engine.result import Exclusion
 from cfpweb.engine.rules import OWN_CLAUSE
-from cfpweb.engine.schema import Process
+from cfpweb.engine.schema import Allocation, Process
 from cfpweb.engine.vocabulary import BASES, FLOWS
 from cfpweb.language import join, local, sentences
 from cfpweb.reports import diagrams
 from cfpweb.reports.blocks import Block, Column, Figure, Paragraph, Row, Table, Ticks
-from cfpweb.reports.content import NOTHING, Content, measure
-from cfpweb.reports.parts.identity import described
+from cfpweb.reports.content import NOTHING, Content, distinct, measure, stacked
+from cfpweb.reports.parts.identity import field_table
 
 
-def own_choice(content: Content, topic: str) -> str:
-    chosen = topic in content.rule.own_choices
-    return _("The standard sets no such rule; this is cfpweb's choice.") if chosen else ""
+def cfpweb_choice_note(content: Content, topic: str) -> str:
+    """Empty where the standard itself rules on the topic."""
+    if topic in content.rule.own_choices:
+        return _("The standard sets no such rule; this is cfpweb's choice.")
+    return ""
 
 
-def _flows(flows: Iterable[str]) -> str:
+def _flow_names(flows: Iterable[str]) -> str:
     """Away from their column, 气体 and 焚烧 need their kind beside them."""
     kinds = {"emission": _("Emission"), "waste": _("Waste")}
     names = []
@@ -30,7 +33,7 @@ def _flows(flows: Iterable[str]) -> str:
         if kind in kinds and detail not in ("", "wastewater"):
             name = _("%(name)s (%(detail)s)") % {"name": kinds[kind], "detail": name.lower()}
         names.append(name)
-    return join(dict.fromkeys(names))
+    return join(distinct(names))
 
 
 def functional_unit(content: Content) -> Iterator[Block]:
@@ -39,58 +42,67 @@ def functional_unit(content: Content) -> Iterator[Block]:
     if content.product_mass:
         texts.append(_("Its mass is %(mass)s, without packaging.") % {"mass": content.product_mass})
     yield Paragraph(sentences(texts))
-    yield from described(content, "report.reference_flow")
+    yield from field_table(content, "report.reference_flow")
+
+
+def _stage_ticks(content: Content) -> Ticks:
+    rule = content.rule
+    inside = content.study.stages
+    if rule.report.ticks:
+        return Ticks([(local(tick.name), tick.stage in inside) for tick in rule.report.ticks])
+    return Ticks([(local(stage.name), key in inside) for key, stage in rule.stages.items()])
 
 
 def boundary(content: Content) -> Iterator[Block]:
-    rule, inside = content.rule, content.study.stages
-    outside = [content.stage(key) for key in rule.stages if key not in inside]
+    inside = content.study.stages
+    outside = [content.stage_name(key) for key in content.rule.stages if key not in inside]
+    ends_at_gate = all(content.rule.stages[key].to_gate for key in inside)
     texts = [_("The system boundary covers: %(stages)s.") % {"stages": content.boundary}]
     if outside:
         texts.append(_("Not covered: %(stages)s.") % {"stages": join(outside)})
-    if outside or all(rule.stages[key].to_gate for key in inside):
+    if outside or ends_at_gate:
         texts.append(_("The result is therefore a partial footprint, not that of the whole life cycle."))
     yield Paragraph(sentences(texts))
-    boxes = [(tick.name, tick.stage) for tick in rule.report.ticks] or [(s.name, k) for k, s in rule.stages.items()]
-    yield Ticks([(local(name), key in inside) for name, key in boxes])
+    yield _stage_ticks(content)
     yield Figure(diagrams.boundary(content), _("System boundary of the footprint"), "boundary")
+
+
+def _process_row(content: Content, process: Process) -> Row:
+    stage = content.stage_name(process.stage)
+    if process.stage not in content.study.stages:
+        stage += "\n" + _("Outside the boundary")
+    flows = _flow_names(line.flow for line in process.lines) or NOTHING
+    description = stacked([process.description, _("Flows: %(flows)s") % {"flows": flows}])
+    return Row([process.name, stage, description], colour=content.colour(process.stage))
 
 
 def processes(content: Content) -> Iterator[Block]:
     if drawn := diagrams.flow_processes(content):
         yield Figure(diagrams.process_flow(content), _("Process flow"), "flow")
         notes = [_("A solid arrow is a supply that the calculation follows; a dotted one shows only the order.")]
-        if len(drawn) == diagrams.MOST_PROCESSES < len(content.result.processes):
+        if len(drawn) == diagrams.MOST_PROCESSES and len(content.result.processes) > len(drawn):
             notes.append(_("Only the ten largest processes are drawn."))
         yield Paragraph(sentences(notes), "note")
-    rows = []
-    for key in content.result.processes:
-        process = content.processes[key]
-        flows = _flows(line.flow for line in process.lines)
-        text = "\n".join(filter(None, [process.description, _("Flows: %(flows)s") % {"flows": flows or NOTHING}]))
-        inside = process.stage in content.study.stages
-        stage = content.stage(process.stage) + ("" if inside else "\n" + _("Outside the boundary"))
-        rows.append(Row([process.name, stage, text], colour=content.colour(process.stage)))
     columns = [Column(_("Unit process"), 2.2), Column(_("Stage"), 1.5), Column(_("Description"), 5)]
+    rows = [_process_row(content, content.processes[key]) for key in content.result.processes]
     yield Table(columns, rows, _("Unit processes"))
 
 
 def period(content: Content) -> Iterator[Block]:
-    texts = [
-        _("The data cover %(period)s.") % {"period": content.period},
-        _("Production began less than a year ago.") if content.study.new_product else "",
-        _("The age of data is counted from %(year)s.") % {"year": content.study.assessment_year},
-    ]
+    texts = [_("The data cover %(period)s.") % {"period": content.period}]
+    if content.study.new_product:
+        texts.append(_("Production began less than a year ago."))
+    texts.append(_("The age of data is counted from %(year)s.") % {"year": content.study.assessment_year})
     yield Paragraph(sentences(texts))
-    yield from described(content, "report.geography")
+    yield from field_table(content, "report.geography")
 
 
 def cutoff(content: Content) -> Iterator[Block]:
     rule = content.rule.cutoff
-    clause = getattr(content.rule.findings.get("cutoff-over-limit"), "clause", OWN_CLAUSE)
+    check = content.rule.findings.get("cutoff-over-limit")
     texts = []
-    if clause != OWN_CLAUSE:
-        texts.append(_("The criteria follow clause %(clause)s of the standard.") % {"clause": clause})
+    if check is not None and check.clause != OWN_CLAUSE:
+        texts.append(_("The criteria follow clause %(clause)s of the standard.") % {"clause": check.clause})
     texts += [
         _("A process or line under 1% of the footprint may be left out, up to 5% in all."),
         _("Toxic and hazardous substances are never left out."),
@@ -103,39 +115,65 @@ def cutoff(content: Content) -> Iterator[Block]:
             )
         )
     if rule.always_listed:
-        texts.append(
-            _("Always listed: %(flows)s.") % {"flows": _flows(f for f in rule.always_listed if f != "emission")}
-        )
-    yield Paragraph(sentences([*texts, own_choice(content, "cutoff")]))
+        flows = [flow for flow in rule.always_listed if flow != "emission"]
+        texts.append(_("Always listed: %(flows)s.") % {"flows": _flow_names(flows)})
+    yield Paragraph(sentences([*texts, cfpweb_choice_note(content, "cutoff")]))
     yield from exclusions(content)
+
+
+def _exclusion_row(content: Content, exclusion: Exclusion) -> Row:
+    key = exclusion.subject
+    if exclusion.about == "line":
+        cells = [content.line_label(key), content.lines[key].excluded or ""]
+    else:
+        cells = [content.processes[key].name, content.processes[key].excluded or ""]
+    if exclusion.quantified and exclusion.footprint is not None:
+        cells += [significant(exclusion.footprint), percent(exclusion.size)]
+    else:
+        cells += [_("No factor"), NOTHING]
+    return Row(cells, link=(exclusion.about, key))
 
 
 def exclusions(content: Content) -> Iterator[Block]:
     if not content.result.exclusions:
         yield Paragraph(_("This study excludes no process or line that it lists."))
         return
-    rows = []
-    for each in content.result.exclusions:
-        part = content.lines[each.subject] if each.about == "line" else content.processes[each.subject]
-        name = content.line(each.subject) if each.about == "line" else part.name
-        size = [_("No factor"), NOTHING]
-        if each.quantified and each.footprint is not None:
-            size = [significant(each.footprint), percent(each.size)]
-        rows.append(Row([name, part.excluded or "", *size], link=(each.about, each.subject)))
+    columns = [
+        Column(_("Excluded"), 3),
+        Column(_("Reason"), 4),
+        Column(content.unit, 1.8, numeric=True),
+        Column(_("Share"), 1.2, numeric=True),
+    ]
+    rows = [_exclusion_row(content, exclusion) for exclusion in content.result.exclusions]
     rows.append(Row([_("Total"), "", "", percent(content.result.excluded_share)], "total"))
-    columns = [Column(_("Excluded"), 3), Column(_("Reason"), 4), Column(content.unit, 1.8, True)]
-    yield Table([*columns, Column(_("Share"), 1.2, True)], rows, _("What was cut off, and its effect"))
+    yield Table(columns, rows, _("What was cut off, and its effect"))
 
 
-def _drawn_rows(content: Content, process: Process) -> Iterator[Row]:
-    result, output, split = content.result.processes[process.id], process.output, process.allocation
-    assert output is not None and split is not None and result.need is not None, "reading refuses another supplier"
-    own = [measure(result.need, output.unit, 7), measure(output.amount, output.unit), plain(result.allocation_share, 7)]
+def _drawn_product_rows(content: Content, process: Process) -> Iterator[Row]:
+    result = content.result.processes[process.id]
+    output = process.output
+    assert output is not None and process.allocation is not None, "reading refuses another supplier"
+    assert result.need is not None, "a process with an output has a need"
     yield Row([process.name], "group")
-    yield Row([split.products[0].name, *own, plain(result.need / output.amount * result.allocation_share, 7)])
-    for draw in content.draws(process.id):
-        masses = [measure(draw.drawn_kg, "kg", 7), measure(draw.made_kg, "kg")]
-        yield Row([draw.name, *masses, plain(draw.share, 7), plain(draw.scale, 7)])
+    yield Row(
+        [
+            process.allocation.products[0].name,
+            measure(result.need, output.unit, 7),
+            measure(output.amount, output.unit),
+            plain(result.allocation_share, 7),
+            plain(result.need / output.amount * result.allocation_share, 7),
+        ]
+    )
+    for co_product in content.drawn_co_products(process.id):
+        yield Row(
+            [
+                co_product.name,
+                measure(co_product.drawn_kg, "kg", 7),
+                measure(co_product.made_kg, "kg"),
+                plain(co_product.share, 7),
+                plain(co_product.scale, 7),
+            ]
+        )
     yield Row([_("Scale"), "", "", "", plain(result.scale, 7)], "total")
 
 
@@ -143,16 +181,32 @@ def _drawn_co_products(content: Content) -> Iterator[Block]:
     rows: list[Row] = []
     for key, result in content.result.processes.items():
         if result.co_products:
-            rows += _drawn_rows(content, content.processes[key])
-    if rows:
-        titles = [_("Per functional unit"), _("Output"), _("Allocation share"), _("Part of the scale")]
-        columns = [Column(_("Product"), 2), *(Column(title, 1.3, True) for title in titles)]
-        yield Table(columns, rows, _("Processes whose co-products are drawn"))
+            rows.extend(_drawn_product_rows(content, content.processes[key]))
+    if not rows:
+        return
+    columns = [
+        Column(_("Product"), 2),
+        Column(_("Per functional unit"), 1.3, numeric=True),
+        Column(_("Output"), 1.3, numeric=True),
+        Column(_("Allocation share"), 1.3, numeric=True),
+        Column(_("Part of the scale"), 1.3, numeric=True),
+    ]
+    yield Table(columns, rows, _("Processes whose co-products are drawn"))
+
+
+def _allocation_row(content: Content, process: Process, allocation: Allocation) -> Row:
+    basis = allocation.by
+    products = "\n".join(f"{product.name}: {plain(getattr(product, basis))}" for product in allocation.products)
+    share = percent(content.result.processes[process.id].allocation_share)
+    return Row([process.name, local(BASES[basis]), products, share, allocation.grounds or NOTHING])
 
 
 def allocation(content: Content) -> Iterator[Block]:
-    shared = [(p, p.allocation) for p in content.study.processes if p.allocation and not p.excluded]
-    if not shared:
+    rows = []
+    for process in content.study.processes:
+        if process.allocation and not process.excluded:
+            rows.append(_allocation_row(content, process, process.allocation))
+    if not rows:
         yield Paragraph(_("No process is shared with another product, so nothing is allocated."))
         return
     yield Paragraph(
@@ -161,13 +215,14 @@ def allocation(content: Content) -> Iterator[Block]:
             "A physical basis is preferred to economic value."
         )
     )
-    rows = []
-    for process, split in shared:
-        products = "\n".join(f"{each.name}: {plain(getattr(each, split.by))}" for each in split.products)
-        share = percent(content.result.processes[process.id].allocation_share)
-        rows.append(Row([process.name, local(BASES[split.by]), products, share, split.grounds or NOTHING]))
-    columns = [Column(_("Unit process"), 2), Column(_("Basis"), 1.3), Column(_("Products"), 2.4)]
-    yield Table([*columns, Column(_("Share"), 1, True), Column(_("Grounds"), 3)], rows, _("Allocation"))
+    columns = [
+        Column(_("Unit process"), 2),
+        Column(_("Basis"), 1.3),
+        Column(_("Products"), 2.4),
+        Column(_("Share"), 1, numeric=True),
+        Column(_("Grounds"), 3),
+    ]
+    yield Table(columns, rows, _("Allocation"))
     yield from _drawn_co_products(content)
 
 

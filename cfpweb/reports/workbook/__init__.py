@@ -12,33 +12,40 @@ from cfpweb.reports import origins
 from cfpweb.reports.content import Content
 from cfpweb.reports.parts.balances import balances
 from cfpweb.reports.parts.electricity import electricity, grid_mix_statement
-from cfpweb.reports.workbook.calculation import Calculation, Inputs, calculation_sheet, grid_mix_change
-from cfpweb.reports.workbook.entries import Lines, Processes
-from cfpweb.reports.workbook.factors import Factors
-from cfpweb.reports.workbook.sheet import Live, Sheet, add_text_sheet
+from cfpweb.reports.workbook.calculation import Calculation, InputSheets, add_calculation_sheet, add_grid_mix_sheet
+from cfpweb.reports.workbook.entries import LineSheet, ProcessSheet
+from cfpweb.reports.workbook.factors import FactorSheet
+from cfpweb.reports.workbook.sheet import LiveFormula, Sheet, add_text_sheet
 
 
 def _add_figures(book: Any, summary: Sheet, calculation: Calculation) -> None:
-    content, result, span = calculation.content, calculation.content.result, calculation.sheet.span
+    content = calculation.content
+    result = content.result
+    terms = calculation.sheet
 
-    def add(label: str, formula: str, value: float) -> str:
-        return summary.at(summary.add(item=label, value=Live(formula, value), unit=content.unit), "value")
+    def add_figure(label: str, formula: str, value: float) -> str:
+        row = summary.add(item=label, value=LiveFormula(formula, value), unit=content.unit)
+        return summary.address(row, "value")
 
-    total = add(_("Carbon footprint"), f"SUM({span('footprint')})", result.total)
-    if content.certified and content.grid_mix_total is None:
-        summary.add(item=_("With grid-mix electricity"), value=grid_mix_statement(content))
-    elif content.certified and content.grid_mix_total is not None:
-        change = grid_mix_change(book, calculation, content.grid_mix_total)
-        add(_("With grid-mix electricity"), f"{total}+{change}", content.grid_mix_total)
-    benefits = add(_("Benefits"), f"SUM({span('benefit')})", result.benefits)
-    add(_("Net of benefits"), f"{total}-{benefits}", result.net)
-    for n, (key, stage) in enumerate(result.stages.items(), 1):
-        add(content.stage(key), f"SUMIF({span('stage_number')},{n},{span('footprint')})", stage.footprint)
+    total = add_figure(_("Carbon footprint"), f"SUM({terms.span('footprint')})", result.total)
+    if content.certified:
+        label = _("With grid-mix electricity")
+        if content.grid_mix_total is None:
+            summary.add(item=label, value=grid_mix_statement(content))
+        else:
+            change = add_grid_mix_sheet(book, calculation, content.grid_mix_total)
+            add_figure(label, f"{total}+{change}", content.grid_mix_total)
+    benefits = add_figure(_("Benefits"), f"SUM({terms.span('benefit')})", result.benefits)
+    add_figure(_("Net of benefits"), f"{total}-{benefits}", result.net)
+    for stage_number, (key, stage) in enumerate(result.stages.items(), 1):
+        formula = f"SUMIF({terms.span('stage_number')},{stage_number},{terms.span('footprint')})"
+        add_figure(content.stage_name(key), formula, stage.footprint)
     summary.add()
-    formulas = {key: f"SUM({span(key)})" for key in (*origins.NOT_FOSSIL, "aircraft")}
-    formulas["fossil"] = "-".join([total, *(formulas[key] for key in origins.NOT_FOSSIL)])
+    formulas = {key: f"SUM({terms.span(key)})" for key in (*origins.NOT_FOSSIL, "aircraft")}
+    not_fossil = [formulas[key] for key in origins.NOT_FOSSIL]
+    formulas["fossil"] = "-".join([total, *not_fossil])
     for key, label in origins.labels(content).items():
-        add(label, formulas[key], result.origins[key])
+        add_figure(label, formulas[key], result.origins[key])
     summary.add(item=origins.note(content))
 
 
@@ -66,8 +73,9 @@ def render_workbook(content: Content) -> bytes:
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         # Sheets stand in the order in which they are made, so the results' are made before what they refer to.
         columns = {"item": (_("Item"), 30), "value": (_("Value"), 24), "unit": (_("Unit"), 20)}
-        summary, terms = Sheet(book, _("Summary"), columns), calculation_sheet(content, book)
-        inputs = Inputs(Lines(content, book), Processes(content, book), Factors(content, book))
+        summary = Sheet(book, _("Summary"), columns)
+        terms = add_calculation_sheet(content, book)
+        inputs = InputSheets(LineSheet(content, book), ProcessSheet(content, book), FactorSheet(content, book))
         _add_figures(book, summary, Calculation(content, terms, inputs))
         _add_facts(summary, content)
         if content.electricity:

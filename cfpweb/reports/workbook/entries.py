@@ -1,6 +1,6 @@
 """The workbook's sheets of what was entered: lines, months, processes and their shares."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -9,10 +9,17 @@ from cfpweb.engine.vocabulary import SUPPLIES
 from cfpweb.language import local, sentences
 from cfpweb.reports.content import Content, quality_text
 from cfpweb.reports.lines import remarks
-from cfpweb.reports.workbook.sheet import Cell, Live, Sheet
+from cfpweb.reports.workbook.sheet import Cell, LiveFormula, Sheet
 
 
-class Lines:
+def _months_of(lines: list[Line]) -> list[str]:
+    months: set[str] = set()
+    for line in lines:
+        months.update(line.months)
+    return sorted(months)
+
+
+class LineSheet:
     def __init__(self, content: Content, book: Any) -> None:
         self.content = content
         columns = {
@@ -42,33 +49,45 @@ class Lines:
             "working": (_("Working"), 40),
         }
         self.sheet = Sheet(book, _("Activity data"), columns)
-        lines = [line for key in content.result.processes for line in content.processes[key].lines]
-        self.months = sorted({month for line in lines for month in line.months})
+        lines: list[Line] = []
+        for key in content.result.processes:
+            lines.extend(content.processes[key].lines)
+        self.months = _months_of(lines)
         if self.months:
-            monthly = {key: columns[key] for key in ("process", "name", "unit")} | {"total": (_("Total"), 14)}
-            self.monthly = Sheet(book, _("Monthly figures"), monthly | {month: (month, 11) for month in self.months})
+            monthly_columns = {key: columns[key] for key in ("process", "name", "unit")}
+            monthly_columns["total"] = (_("Total"), 14)
+            for month in self.months:
+                monthly_columns[month] = (month, 11)
+            self.monthly = Sheet(book, _("Monthly figures"), monthly_columns)
         self.rows = {line.id: self._add(line) for line in lines}
 
-    def at(self, line: Line, column: str) -> str:
-        return self.sheet.at(self.rows[line.id], column)
+    def address(self, line: Line, column: str) -> str:
+        return self.sheet.address(self.rows[line.id], column)
 
     def _amount(self, line: Line) -> Cell:
-        amount, unit = line.quantity
+        amount, _unit = line.quantity
         if line.usage:
-            return Live(self.sheet.product("power_kw", "hours_per_year", "years"), amount)
+            return LiveFormula(self.sheet.product("power_kw", "hours_per_year", "years"), amount)
         if line.months:
-            total = Live(f"SUM({self.monthly.here(self.months[0])}:{self.monthly.here(self.months[-1])})", amount)
-            process = self.content.owners[line.id].name
-            row = self.monthly.add(process=process, name=line.name, unit=unit, total=total, **line.months)
-            return Live(self.monthly.at(row, "total"), amount)
+            row = self._add_monthly_row(line)
+            return LiveFormula(self.monthly.address(row, "total"), amount)
         return amount
 
+    def _add_monthly_row(self, line: Line) -> int:
+        amount, unit = line.quantity
+        first = self.monthly.next_address(self.months[0])
+        last = self.monthly.next_address(self.months[-1])
+        total = LiveFormula(f"SUM({first}:{last})", amount)
+        process = self.content.process_of[line.id]
+        return self.monthly.add(process=process.name, name=line.name, unit=unit, total=total, **line.months)
+
     def _add(self, line: Line) -> int:
+        _amount, unit = line.quantity
         cells: dict[str, Cell] = {
-            "process": self.content.owners[line.id].name,
+            "process": self.content.process_of[line.id].name,
             "name": line.name,
             "amount": self._amount(line),
-            "unit": line.quantity[1],
+            "unit": unit,
             "content": line.content,
             "carbon": line.carbon_fraction,
             "retained": line.retained,
@@ -95,7 +114,12 @@ class Lines:
         return self.sheet.add(**cells)
 
 
-class Processes:
+class _ShareCells(NamedTuple):
+    addresses: list[str]
+    total: str  # The formula of their sum.
+
+
+class ProcessSheet:
     def __init__(self, content: Content, book: Any) -> None:
         self.content = content
         columns = {
@@ -108,10 +132,10 @@ class Processes:
             "note": (_("Note"), 70),
         }
         self.sheet = Sheet(book, _("Unit processes"), columns)
-        shares = {"owner": (_("Process or line"), 26), "name": (_("Name"), 26), "value": (_("Value"), 14)}
-        self.shares = Sheet(book, _("Shares"), shares)
+        share_columns = {"owner": (_("Process or line"), 26), "name": (_("Name"), 26), "value": (_("Value"), 14)}
+        self.shares = Sheet(book, _("Shares"), share_columns)
         if any(result.co_products for result in content.result.processes.values()):
-            drawn = {
+            co_product_columns = {
                 "process": columns["name"],
                 "name": (_("Product"), 26),
                 "need": (_("Need (kg)"), 14),
@@ -119,52 +143,62 @@ class Processes:
                 "share": columns["share"],
                 "scale": (_("Part of the scale"), 14),
             }
-            self.co_products = Sheet(book, _("Co-products drawn"), drawn)
-        self.drawn_on = {line.supplier for line in content.lines.values()}
+            self.co_products = Sheet(book, _("Co-products drawn"), co_product_columns)
+        self.suppliers = {line.supplier for line in content.lines.values()}
         self.scales = {key: self._add(content.processes[key]) for key in content.result.processes}
 
-    def _list(self, owner: str, values: list[tuple[str, float]]) -> tuple[list[str], str]:
-        """Each value's cell, and their sum."""
+    def _add_shares(self, owner: str, values: list[tuple[str, float]]) -> _ShareCells:
         rows = [self.shares.add(owner=owner, name=name, value=value) for name, value in values]
-        return [self.shares.at(row, "value") for row in rows], f"SUM({self.shares.span('value', rows[0])})"
+        addresses = [self.shares.address(row, "value") for row in rows]
+        return _ShareCells(addresses, total=f"SUM({self.shares.span('value', rows[0])})")
 
-    def mix_weights(self, line: Line) -> dict[int | None, str]:
-        """By position in the mix; None is the rest."""
+    def add_mix_weights(self, line: Line) -> dict[int | None, str]:
+        """Lists a line's shares, and gives the formula of each weight by position in the mix; None is the rest."""
         if not line.mix:
             return {}
-        cells, total = self._list(line.name, [(entry.name, entry.share) for entry in line.mix])
+        shares = self._add_shares(line.name, [(entry.name, entry.share) for entry in line.mix])
         if line.rest == "own" and line.unlisted_share:
-            return {**dict(enumerate(cells)), None: f"1-{total}"}
-        return {n: f"{cell}/{total}" for n, cell in enumerate(cells)}
+            weights: dict[int | None, str] = dict(enumerate(shares.addresses))
+            weights[None] = f"1-{shares.total}"
+            return weights
+        return {n: f"{address}/{shares.total}" for n, address in enumerate(shares.addresses)}
 
-    def _draws(self, process: Process, split: Allocation, values: list[str], total: str) -> list[str]:
-        """The cells of what its co-products add to its scale."""
-        cells = []
-        for draw in self.content.draws(process.id):
-            here = self.co_products.here
-            row = self.co_products.add(
+    def _add_co_products(self, process: Process, allocation: Allocation, shares: _ShareCells) -> list[str]:
+        """Gives the cells of what they add to the process's scale."""
+        addresses = []
+        for co_product in self.content.drawn_co_products(process.id):
+            sheet = self.co_products  # It exists only where some are drawn.
+            basis_value = shares.addresses[co_product.position]
+            made: Cell = co_product.made_kg
+            if allocation.by == "mass":
+                made = LiveFormula(basis_value, co_product.made_kg)
+            scale = f"{sheet.next_address('need')}/{sheet.next_address('made')}*{sheet.next_address('share')}"
+            row = sheet.add(
                 process=process.name,
-                name=draw.name,
-                need=draw.drawn_kg,
-                made=Live(values[draw.position], draw.made_kg) if split.by == "mass" else draw.made_kg,
-                share=Live(f"{values[draw.position]}/{total}", draw.share),
-                scale=Live(f"{here('need')}/{here('made')}*{here('share')}", draw.scale),
+                name=co_product.name,
+                need=co_product.drawn_kg,
+                made=made,
+                share=LiveFormula(f"{basis_value}/{shares.total}", co_product.share),
+                scale=LiveFormula(scale, co_product.scale),
             )
-            cells.append(self.co_products.at(row, "scale"))
-        return cells
+            addresses.append(sheet.address(row, "scale"))
+        return addresses
 
-    def _add(self, process: Process) -> Live:
-        result, here = self.content.result.processes[process.id], self.sheet.here
+    def _add(self, process: Process) -> LiveFormula:
+        """Gives a reference to its scale."""
+        sheet = self.sheet
+        result = self.content.result.processes[process.id]
         cells: dict[str, Cell] = {"name": process.name, "need": result.need, "share": 1}
-        addends = [here("share")]
+        scale = sheet.next_address("share")
         if output := process.output:
             cells |= {"output": output.amount, "unit": output.unit}
-            addends = [f"{here('need')}/{here('output')}*{here('share')}"]
-        if split := process.allocation:
-            values, total = self._list(process.name, [(each.name, getattr(each, split.by)) for each in split.products])
-            cells["share"] = Live(f"{values[0]}/{total}", result.allocation_share)
-            addends += self._draws(process, split, values, total)
-        if process.id in self.drawn_on:
+            scale = f"{sheet.next_address('need')}/{sheet.next_address('output')}*{scale}"
+        if allocation := process.allocation:
+            basis_values = [(product.name, getattr(product, allocation.by)) for product in allocation.products]
+            shares = self._add_shares(process.name, basis_values)
+            cells["share"] = LiveFormula(f"{shares.addresses[0]}/{shares.total}", result.allocation_share)
+            scale = "+".join([scale, *self._add_co_products(process, allocation, shares)])
+        if process.id in self.suppliers:
             cells["note"] = _("Its need is a value that cfpweb solved; it does not follow changes here.")
-        row = self.sheet.add(**cells, scale=Live("+".join(addends), result.scale))
-        return Live(self.sheet.at(row, "scale"), result.scale)
+        row = sheet.add(**cells, scale=LiveFormula(scale, result.scale))
+        return LiveFormula(sheet.address(row, "scale"), result.scale)
