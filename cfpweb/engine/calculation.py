@@ -5,11 +5,17 @@ from cfpweb.engine.exclusions import Cutoffs
 from cfpweb.engine.footprint import summarise
 from cfpweb.engine.inventory import Inventory
 from cfpweb.engine.memory import collector_paused
-from cfpweb.engine.plausibility.balance_texts import statement
+from cfpweb.engine.plausibility.balance_texts import balance_result
 from cfpweb.engine.result import Finding, Result
 from cfpweb.engine.schema import Study
 from cfpweb.engine.sensitivity import swings
 from cfpweb.engine.uncertainty import simulate
+
+
+def _basis(result: Result) -> str:
+    lines = {key: (line.footprint, line.quality) for key, line in result.lines.items()}
+    stages = {key: stage.footprint for key, stage in result.stages.items()}
+    return findings.digest((lines, stages, result.benefits, result.excluded_share))
 
 
 @collector_paused()
@@ -21,16 +27,15 @@ def calculate(study: Study, language: str = "en", *, draws: int | None = None, s
     inventory = Inventory(study)
     result = summarise(inventory)
     cutoffs = Cutoffs(inventory)
-    result.exclusions, result.excluded_share = cutoffs.all, cutoffs.share
+    result.exclusions = cutoffs.exclusions
+    result.excluded_share = cutoffs.share
     result.sensitivity = swings(inventory, result)
     if draws is not None:
         result.uncertainty = simulate(inventory, result, draws, seed)
-    lines = {key: (line.footprint, line.quality) for key, line in result.lines.items()}
-    stages = {key: stage.footprint for key, stage in result.stages.items()}
-    result.basis = findings.digest((lines, stages, result.benefits, result.excluded_share))
-    case = findings.Case(study, inventory, result, cutoffs)
-    result.balances = [statement(weighing, study) for weighing in case.balances.all]
-    result.findings = findings.review(case, language)
+    result.basis = _basis(result)
+    calculated = findings.Calculated(study, inventory, result, cutoffs)
+    result.balances = [balance_result(weighing, study) for weighing in calculated.balances.weighings]
+    result.findings = findings.review(calculated, language)
     result.draft = any(finding.blocks for finding in result.findings)
     return result
 

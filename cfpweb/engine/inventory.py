@@ -63,52 +63,72 @@ class Solution:
 
 class Inventory:
     def __init__(self, study: Study) -> None:
-        parts = (branch for _, line in study.lines() if line.mix or line.transport for branch in branches(line))
-        terms = sum(len(part.factors) + sum(len(leg.factor) for leg in part.legs) for part in parts)
-        limits.refuse_over(terms, limits.MAX_TERMS, say("combinations of supplier, leg and factor"))
+        limits.refuse_over(_count_terms(study), limits.MAX_TERMS, say("combinations of supplier, leg and factor"))
         self.study = study
         self.rule = study.product_rule
+        self.intensities = {key: factor_intensity(factor, self.rule.gwp_set) for key, factor in study.factors.items()}
+
+        # One entry for each process.
         self.nodes = {process.id: node for node, process in enumerate(study.processes)}
-        self.intensities = {k: factor_intensity(f, self.rule.gwp_set) for k, f in study.factors.items()}
-        self.items = [self._item(process, line) for process, line in study.lines()]
-        self.by_process: dict[str, list[Item]] = {process.id: [] for process in study.processes}
-        for item in self.items:
-            self.by_process[item.process.id].append(item)
-        self.positions = {item.line.id: n for n, item in enumerate(self.items)}
         self.shares = np.array([process.share for process in study.processes])
         self.demand = np.array([_demand(process) for process in study.processes])
+
+        # One entry for each line.
+        self.items = [self._item(process, line) for process, line in study.lines()]
+        self.positions = {item.line.id: position for position, item in enumerate(self.items)}
         self.node_of = np.array([item.node for item in self.items], dtype=np.intp)
         self.direct = np.array([item.direct for item in self.items])
-        links = [(n, item) for n, item in enumerate(self.items) if item.supplier is not None]
-        self.links = np.array([n for n, _ in links], dtype=np.intp)
-        self.suppliers = np.array([item.supplier for _, item in links], dtype=np.intp)
-        self.draws = np.array([item.draw for _, item in links])
         self.included = np.array([not item.excluded for item in self.items], dtype=bool)
+
+        # One entry for each line that another process supplies.
+        links = [position for position, item in enumerate(self.items) if item.supplier is not None]
+        self.links = np.array(links, dtype=np.intp)
+        self.suppliers = np.array([self.items[position].supplier for position in links], dtype=np.intp)
+        self.draws = np.array([self.items[position].draw for position in links])
+
+        self.by_process: dict[str, list[Item]] = {process.id: [] for process in study.processes}
         self.co_product_draws: dict[int, list[Item]] = {}  # By the supplier's position.
-        for _, item in links:
+        for item in self.items:
+            self.by_process[item.process.id].append(item)
             if item.co_product and item.supplier is not None and not item.excluded:
                 self.co_product_draws.setdefault(item.supplier, []).append(item)
 
     def _item(self, process: Process, line: Line) -> Item:
         boundary = self.study.stages
         stage = line.stage or process.stage
-        terms = [t for t in line_terms(line, stage, self.intensities, self.rule.gwp_set) if t.stage in boundary]
-        supplier, draw, co_product = None, 0.0, 0
-        if line.supplier and stage in boundary and not line.is_sold:
+        inside = stage in boundary
+        all_terms = line_terms(line, stage, self.intensities, self.rule.gwp_set)
+        terms = [term for term in all_terms if term.stage in boundary]
+        footprints = [term.footprint for term in terms]
+
+        supplier = None
+        draw = 0.0
+        co_product = 0
+        if line.supplier and inside and not line.is_sold:
             supplier = self.nodes[line.supplier]
             draw = drawn_runs(line, self.study.processes[supplier]) or 0.0
             co_product = co_product_position(line, self.study.processes[supplier])
-        mass = line.mass_kg
-        sizes = [draw, line.quantity[0], mass or 0.0, *(term.footprint for term in terms)]
-        if not all(abs(size) < LARGEST for size in sizes):
-            raise StudyError([Fault(_too_large(), line=line.id, name=line.name)])
-        direct = 0.0 if line.kind == "benefit" else add_up(term.footprint for term in terms)
-        leg_stages = {leg.stage or stage for _, leg in line.legs()}.intersection(boundary)
-        node = self.nodes[process.id]
-        inside = stage in boundary
-        return Item(line, process, node, stage, inside, leg_stages, terms, direct, supplier, draw, co_product, mass)
 
-    def only_without(self, lines: Collection[str] = ()) -> np.ndarray:
+        amount, _unit = line.quantity
+        mass = line.mass_kg
+        _refuse_too_large(line, [draw, amount, mass or 0.0, *footprints])
+        leg_stages = {leg.stage or stage for _, leg in line.legs()}
+        return Item(
+            line=line,
+            process=process,
+            node=self.nodes[process.id],
+            stage=stage,
+            inside=inside,
+            leg_stages=leg_stages.intersection(boundary),
+            terms=terms,
+            direct=0.0 if line.kind == "benefit" else add_up(footprints),
+            supplier=supplier,
+            draw=draw,
+            co_product=co_product,
+            mass_kg=mass,
+        )
+
+    def all_lines_except(self, lines: Collection[str] = ()) -> np.ndarray:
         """A mask for `solve` that ignores the study's own exclusions."""
         mask = np.ones(len(self.items), dtype=bool)
         mask[[self.positions[line] for line in lines]] = False
@@ -127,44 +147,66 @@ class Inventory:
     ) -> Solution:
         draws = self.draws if other_draws is None else other_draws
         shares = self.shares.copy()
-        for node, share in (other_shares or {}).items():
-            shares[node] = share
-        runs = self.factorise(included, shares, draws).solve(self.demand) if len(self.links) else self.demand
-        if bad := [self.study.processes[node] for node in np.flatnonzero(~(runs < LARGEST))]:
-            raise StudyError(Fault(_too_large(), process=p.id, name=p.name) for p in bad)
+        if other_shares:
+            for node, share in other_shares.items():
+                shares[node] = share
+        runs = self.demand
+        if len(self.links):
+            runs = self.factorise(included, shares, draws).solve(self.demand)
+        is_calculable = runs < LARGEST  # False for NaN too.
+        oversized = [self.study.processes[node] for node in np.flatnonzero(~is_calculable)]
+        if oversized:
+            raise StudyError(Fault(_too_large(), process=process.id, name=process.name) for process in oversized)
         scales = runs * shares
-        total = add_up((self.direct * scales[self.node_of])[included].tolist())
-        return Solution(runs, scales, total)
+        footprints = self.direct * scales[self.node_of]
+        return Solution(runs, scales, total=add_up(footprints[included].tolist()))
 
     @cached_property
     def solution(self) -> Solution:
         try:
             return self.solve(self.included)
         except network.ImpossibleLoopError as error:
-            raise StudyError(map(self._loop_fault, error.loops or [list(self.nodes.values())])) from error
+            all_nodes = list(self.nodes.values())
+            loops = error.loops or [all_nodes]
+            raise StudyError(self._loop_fault(loop) for loop in loops) from error
 
     @cached_property
     def responses(self) -> network.Responses:
-        per_run = self.shares * np.bincount(self.node_of, self.direct * self.included, len(self.shares))
-        lu = self.factorise(self.included, self.shares, self.draws) if len(self.links) else None
+        direct_by_process = np.bincount(self.node_of, self.direct * self.included, len(self.shares))
+        per_run = self.shares * direct_by_process
+        lu = None
+        if len(self.links):
+            lu = self.factorise(self.included, self.shares, self.draws)
         return network.Responses(lu, per_run, self.suppliers, self.node_of[self.links])
 
     def total_with_share(self, node: int, share: float) -> float:
         """Follows from the solved system where that is exact; solving anew for every process would be quadratic."""
-        now, total = float(self.shares[node]), self.solution.total
-        if now > 1e-4:
-            change, feedback = share / now - 1, self.responses.runs_of(node, node) - 1
-            slope = float(self.solution.runs[node] * self.responses.per_run[node])
-            if change * feedback < 0.9:
-                other = total + slope * change / (1 - change * feedback)
-                if abs(other) > 1e-3 * abs(total):  # Otherwise too many digits have cancelled.
-                    return other
-        return self.solve(self.included, {node: share}).total
+        total = self._total_without_solving(node, share)
+        if total is None:
+            return self.solve(self.included, {node: share}).total
+        return total
+
+    def _total_without_solving(self, node: int, share: float) -> float | None:
+        """None where too many digits would be lost."""
+        current_share = float(self.shares[node])
+        current_total = self.solution.total
+        if current_share <= 1e-4:
+            return None
+        change = share / current_share - 1
+        feedback = self.responses.runs_of(node, node) - 1
+        if change * feedback >= 0.9:
+            return None
+        slope = float(self.solution.runs[node] * self.responses.per_run[node])
+        total = current_total + slope * change / (1 - change * feedback)
+        return total if abs(total) > 1e-3 * abs(current_total) else None
+
+    def _share_on_basis(self, node: int, basis: str) -> float | None:
+        allocation = self.study.processes[node].allocation
+        return allocation.share(basis) if allocation else None
 
     def total_on_basis(self, node: int, basis: str) -> float | None:
         """With one process allocated on another basis; None where it cannot be."""
-        process = self.study.processes[node]
-        share = process.allocation.share(basis) if process.allocation else None
+        share = self._share_on_basis(node, basis)
         if share is None:
             return None
         if node not in self.co_product_draws:
@@ -174,36 +216,39 @@ class Inventory:
 
     def solve_on_basis(self, nodes: list[int], basis: str) -> Solution | None:
         """With these processes allocated on another basis; None where one cannot be."""
-        draws, shares = self.draws.copy(), {}
+        draws = self.draws.copy()
+        shares = {}
         for node in nodes:
-            process = self.study.processes[node]
-            share = process.allocation.share(basis) if process.allocation else None
+            share = self._share_on_basis(node, basis)
             if share is None:
                 return None
             shares[node] = share
             for item in self.co_product_draws.get(node, []):
-                if (draw := drawn_runs(item.line, process, basis)) is None:
+                draw = drawn_runs(item.line, self.study.processes[node], basis)
+                if draw is None:
                     return None
-                draws[np.searchsorted(self.links, self.positions[item.line.id])] = draw
+                link = np.searchsorted(self.links, self.positions[item.line.id])
+                draws[link] = draw
         return self.solve(self.included, shares, draws)
 
     def output_runs(self, node: int) -> float:
         """The runs that the demand for its own output makes, without those for its co-products."""
-        others = (-item.draw * self.scale(item) for item in self.co_product_draws.get(node, []))
-        return max(0.0, add_up([float(self.solution.runs[node]), *others]))
+        runs = [float(self.solution.runs[node])]
+        for item in self.co_product_draws.get(node, []):
+            runs.append(-item.draw * self.scale(item))
+        return max(0.0, add_up(runs))
 
     def grid_mix_total(self) -> float:
         """With each line of certified electricity at its grid factor."""
-        certified = [i for i in self.items if i.line.supply == "contract" and i.line.grid_factor and i.counted]
+        certified = [item for item in self.items if item.counted and _has_grid_alternative(item.line)]
         if not certified:
             return self.solution.total
-        rest = self.solve(self.included & self.only_without({item.line.id for item in certified}))
+        rest = self.solve(self.included & self.all_lines_except({item.line.id for item in certified}))
         parts = [rest.total]
         for item in certified:
             intensities = (self.intensities[key] for key in item.line.grid_factor)
-            footprint = add_up(factored_amount(item.line, each.per) * each.co2e for each in intensities)
-            if not abs(footprint) < LARGEST:
-                raise StudyError([Fault(_too_large(), line=item.line.id, name=item.line.name)])
+            footprint = add_up(factored_amount(item.line, intensity.per) * intensity.co2e for intensity in intensities)
+            _refuse_too_large(item.line, [footprint])
             parts.append(footprint * float(rest.scales[item.node]))
         return add_up(parts)
 
@@ -217,6 +262,27 @@ class Inventory:
 
     def scale(self, item: Item) -> float:
         return float(self.solution.scales[item.node])
+
+
+def _count_terms(study: Study) -> int:
+    """Of the lines whose mix or legs multiply their factors."""
+    count = 0
+    for _process, line in study.lines():
+        if not line.mix and not line.transport:
+            continue
+        for branch in branches(line):
+            count += len(branch.factors) + sum(len(leg.factor) for leg in branch.legs)
+    return count
+
+
+def _has_grid_alternative(line: Line) -> bool:
+    return line.supply == "contract" and bool(line.grid_factor)
+
+
+def _refuse_too_large(line: Line, figures: list[float]) -> None:
+    for figure in figures:
+        if not abs(figure) < LARGEST:  # NaN is refused too.
+            raise StudyError([Fault(_too_large(), line=line.id, name=line.name)])
 
 
 def _too_large() -> Text:

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
 
 from cfpweb.engine.errors import Fault, StudyError
 from cfpweb.engine.findings import (
@@ -18,7 +17,7 @@ from cfpweb.engine.findings import (
     masses,
     scope,
 )
-from cfpweb.engine.findings.base import Case, Checker, Entered, EntryChecker, Hit
+from cfpweb.engine.findings.base import Calculated, Checker, Entered, EntryChecker, Hit
 from cfpweb.engine.result import Finding
 from cfpweb.engine.rules import Check, Rule
 from cfpweb.engine.schema import Study
@@ -57,13 +56,13 @@ UNDER_EVERY_RULE = {
     "balance-unchecked": Check(severity="note"),
 }
 
-__all__ = ["CHECKS", "Case", "Entered", "digest", "review", "review_entries"]
+__all__ = ["CHECKS", "Calculated", "Entered", "digest", "review", "review_entries"]
 
 
 def digest(figures: object) -> str:
     # Rounded, so that another processor's last digit does not void a justification.
-    steady = json.loads(json.dumps(figures, default=str), parse_float=lambda text: f"{float(text):.9g}")
-    return hashlib.sha256(json.dumps(steady, sort_keys=True).encode()).hexdigest()[:16]
+    rounded = json.loads(json.dumps(figures, default=str), parse_float=lambda text: f"{float(text):.9g}")
+    return hashlib.sha256(json.dumps(rounded, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def _checks_of(rule: Rule) -> dict[str, Check]:
@@ -73,37 +72,52 @@ def _checks_of(rule: Rule) -> dict[str, Check]:
     return UNDER_EVERY_RULE | rule.findings
 
 
-def _findings(study: Study, hits: Iterable[tuple[str, Check, Hit]], language: str) -> list[Finding]:
-    written = {(each.code, each.subject): each for each in study.justifications}
+def _finding(code: str, check: Check, hit: Hit, language: str) -> Finding:
+    return Finding(
+        code=code,
+        subject=hit.subject,
+        about=hit.about,
+        severity="note" if hit.is_note else check.severity,
+        clause=check.clause,
+        message=hit.text.pick(language),
+        text=hit.text,
+        lines=[item.line.id for item in hit.causes],
+        basis=digest(hit.figures),
+    )
+
+
+def _attach_justifications(findings: list[Finding], study: Study) -> None:
+    justifications = {(entry.code, entry.subject): entry for entry in study.justifications}
+    for finding in findings:
+        justification = justifications.get((finding.code, finding.subject))
+        if justification is None or finding.severity != "warning":
+            continue
+        if justification.basis in (None, finding.basis):
+            finding.justification = justification.text
+        else:
+            finding.lapsed = justification.text
+
+
+def _gravest_first(findings: list[Finding]) -> list[Finding]:
+    severities = list(SEVERITIES)
+    return sorted(findings, key=lambda finding: severities.index(finding.severity))
+
+
+def review(calculated: Calculated, language: str) -> list[Finding]:
     findings = []
-    for code, check, hit in hits:
-        finding = Finding(
-            code=code,
-            subject=hit.subject,
-            about=hit.about,
-            severity="note" if hit.is_note else check.severity,
-            clause=check.clause,
-            message=hit.text.pick(language),
-            text=hit.text,
-            lines=[item.line.id for item in hit.causes],
-            basis=digest(hit.figures),
-        )
-        if finding.severity == "warning" and (answer := written.get((code, hit.subject))):
-            if answer.basis in (None, finding.basis):
-                finding.justification = answer.text
-            else:
-                finding.lapsed = answer.text
-        findings.append(finding)
-    return sorted(findings, key=lambda finding: list(SEVERITIES).index(finding.severity))
-
-
-def review(case: Case, language: str) -> list[Finding]:
-    checks = _checks_of(case.inventory.rule).items()
-    hits = ((code, check, hit) for code, check in checks for hit in CHECKS[code](case, check))
-    return _findings(case.study, hits, language)
+    for code, check in _checks_of(calculated.inventory.rule).items():
+        for hit in CHECKS[code](calculated, check):
+            findings.append(_finding(code, check, hit, language))
+    _attach_justifications(findings, calculated.study)
+    return _gravest_first(findings)
 
 
 def review_entries(entered: Entered, language: str) -> list[Finding]:
-    checks = [(code, check) for code, check in _checks_of(entered.inventory.rule).items() if code in ENTRY_CHECKS]
-    hits = ((code, check, hit) for code, check in checks for hit in ENTRY_CHECKS[code](entered, check))
-    return _findings(entered.study, hits, language)
+    findings = []
+    for code, check in _checks_of(entered.inventory.rule).items():
+        if code not in ENTRY_CHECKS:
+            continue
+        for hit in ENTRY_CHECKS[code](entered, check):
+            findings.append(_finding(code, check, hit, language))
+    _attach_justifications(findings, entered.study)
+    return _gravest_first(findings)

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from cfpweb.engine.findings.base import Entered, EntryChecker, Hit
 from cfpweb.engine.numbers import plain
-from cfpweb.engine.plausibility.balance_texts import names_of
+from cfpweb.engine.plausibility.balance_texts import line_names
 from cfpweb.engine.plausibility.ceilings import ceiling_doubts
-from cfpweb.engine.plausibility.doubts import Doubt, Yardstick
+from cfpweb.engine.plausibility.doubts import Doubt, ProductProfile
 from cfpweb.engine.plausibility.energy_products import energy_product_doubts
 from cfpweb.engine.plausibility.floors import floor_doubts
 from cfpweb.engine.plausibility.hauls import distance_doubts
@@ -34,14 +34,15 @@ _FINDERS = (
     vanishing_doubts,
 )
 # Units that are taken for one another, a thousand apart.
-_LADDERS = (("g", "kg", "t"), ("kWh", "MWh"), ("MJ", "GJ"), ("L", "m3"))
+_UNIT_SERIES = (("g", "kg", "t"), ("kWh", "MWh"), ("MJ", "GJ"), ("L", "m3"))
 
 
-def _neighbour(unit: str, step: int) -> str | None:
-    for ladder in _LADDERS:
-        for position, rung in enumerate(ladder):
-            if ratio(unit, rung) == 1 and 0 <= position + step < len(ladder):
-                return ladder[position + step]
+def _neighbouring_unit(unit: str, step: int) -> str | None:
+    """The next smaller unit for a step of -1, and the next larger for 1."""
+    for series in _UNIT_SERIES:
+        for position, candidate in enumerate(series):
+            if ratio(unit, candidate) == 1 and 0 <= position + step < len(series):
+                return series[position + step]
     return None
 
 
@@ -50,23 +51,30 @@ def _either(one: Text, other: Text) -> Text:
 
 
 def _slip_of_unit(unit: str, *, is_too_high: bool) -> Text:
-    myriad = say("an added 万") if is_too_high else say("a dropped 万")
-    if meant := _neighbour(unit, -1 if is_too_high else 1):
-        return _either(say("a figure in %(meant)s entered as %(unit)s", meant=meant, unit=unit), myriad)
-    return myriad
+    if is_too_high:
+        slip_of_wan = say("an added 万")
+        meant = _neighbouring_unit(unit, -1)
+    else:
+        slip_of_wan = say("a dropped 万")
+        meant = _neighbouring_unit(unit, 1)
+    if meant is None:
+        return slip_of_wan
+    return _either(say("a figure in %(meant)s entered as %(unit)s", meant=meant, unit=unit), slip_of_wan)
 
 
 def _likely_slip(doubt: Doubt) -> Text:
-    line, is_total = doubt.item.line, doubt.item.process.output is not None
-    if doubt.own_slip:
-        return doubt.own_slip
+    line = doubt.item.line
+    if doubt.row_slip:
+        return doubt.row_slip
     if line.usage:
         return say("W taken for kW or the reverse, or wrong hours or years")
-    slip = _slip_of_unit(line.quantity[1], is_too_high=doubt.is_too_high)
+    _amount, unit = line.quantity
+    slip = _slip_of_unit(unit, is_too_high=doubt.is_too_high)
     if line.conversion:
         slip = _either(slip, say("a wrong conversion"))
-    if doubt.tells_footprint:
+    if doubt.reveals_footprint:
         slip = _either(slip, say("a factor for another unit"))
+    is_total = doubt.item.process.output is not None
     if doubt.is_too_high and not is_total:
         return _either(slip, say("a period's total taken for one unit's amount"))
     if not doubt.is_too_high and is_total:
@@ -74,30 +82,30 @@ def _likely_slip(doubt: Doubt) -> Text:
     return slip
 
 
-def _observed(doubt: Doubt, entered: Entered) -> Text:
+def _observation(doubt: Doubt, entered: Entered) -> Text:
     """What was entered, and why it is unlikely."""
-    line, reason = doubt.item.line, doubt.reason
-    amount, unit = line.quantity
-    if doubt.tells_footprint and entered.hides_footprints:
-        reason = say("Its footprint lies far outside what such products have.")
-    return sentences(
-        [say("“%(name)s” is %(amount)s %(unit)s.", name=line.name, amount=plain(amount, 10), unit=unit), reason]
-    )
-
-
-def _figures(doubt: Doubt, yardstick: Yardstick) -> Sequence[object]:
     line = doubt.item.line
-    if doubt.own_slip:
+    amount, unit = line.quantity
+    entry = say("“%(name)s” is %(amount)s %(unit)s.", name=line.name, amount=plain(amount, 10), unit=unit)
+    if doubt.reveals_footprint and entered.hides_footprints:
+        return sentences([entry, say("Its footprint lies far outside what such products have.")])
+    return sentences([entry, doubt.reason])
+
+
+def _figures(doubt: Doubt, profile: ProductProfile) -> Sequence[object]:
+    line = doubt.item.line
+    if doubt.row_slip:
         return [line.conversion, line.content, *(leg.distance_km for _place, leg in line.legs())]
-    figures = [line.id, line.quantity, line.mass_kg, line.content, yardstick.scale(doubt.item), yardstick.nature.mass]
-    if doubt.tells_footprint:
+    figures = [line.id, line.quantity, line.mass_kg, line.content, profile.scale(doubt.item), profile.traits.mass]
+    if doubt.reveals_footprint:
         return [*figures, doubt.item.direct]
     return figures
 
 
-def _line_hit(doubt: Doubt, entered: Entered, yardstick: Yardstick) -> Hit:
+def _line_hit(doubt: Doubt, entered: Entered, profile: ProductProfile) -> Hit:
     advice = say("The likely slip is %(slip)s.", slip=_likely_slip(doubt))
-    return Hit("line", doubt.item.line.id, sentences([_observed(doubt, entered), advice]), _figures(doubt, yardstick))
+    text = sentences([_observation(doubt, entered), advice])
+    return Hit("line", doubt.item.line.id, text, _figures(doubt, profile))
 
 
 def _process_advice(process: Process, *, is_too_high: bool) -> Text:
@@ -117,40 +125,46 @@ def _process_advice(process: Process, *, is_too_high: bool) -> Text:
     )
 
 
-def _process_hit(process: Process, doubts: list[Doubt], entered: Entered, yardstick: Yardstick) -> Hit:
-    first, items = doubts[0], [doubt.item for doubt in doubts]
-    names = {"name": process.name, "lines": names_of(items)}
+def _process_hit(process: Process, doubts: list[Doubt], entered: Entered, profile: ProductProfile) -> Hit:
+    first = doubts[0]
+    items = [doubt.item for doubt in doubts]
+    names = {"name": process.name, "lines": line_names(items)}
     if first.is_too_high:
         lead = say("Several rows of “%(name)s” are far too high: %(lines)s.", **names)
     else:
         lead = say("Several rows of “%(name)s” are far too low: %(lines)s.", **names)
-    text = sentences([lead, _observed(first, entered), _process_advice(process, is_too_high=first.is_too_high)])
-    figures = [_figures(doubt, yardstick) for doubt in sorted(doubts, key=lambda doubt: doubt.item.line.id)]
+    text = sentences([lead, _observation(first, entered), _process_advice(process, is_too_high=first.is_too_high)])
+    figures = [_figures(doubt, profile) for doubt in sorted(doubts, key=lambda doubt: doubt.item.line.id)]
     return Hit("process", process.id, text, figures, items)
+
+
+def _first_doubt_of_each_row(profile: ProductProfile) -> list[Doubt]:
+    doubts: dict[str, Doubt] = {}
+    for find_doubts in _FINDERS:
+        for doubt in find_doubts(profile):
+            doubts.setdefault(doubt.item.line.id, doubt)
+    return list(doubts.values())
 
 
 def implausible_amount(entered: Entered, check: Check) -> Iterator[Hit]:
     """One for each row; or one for a process whose rows are off together, since its output is then the suspect."""
-    yardstick = Yardstick(entered.balances)
-    doubts: dict[str, Doubt] = {}
-    for find in _FINDERS:
-        for doubt in find(yardstick):
-            doubts.setdefault(doubt.item.line.id, doubt)
-    together = defaultdict(list)
-    for doubt in doubts.values():
-        if doubt.own_slip:
-            yield _line_hit(doubt, entered, yardstick)
+    profile = ProductProfile(entered.balances)
+    by_process_and_direction = defaultdict(list)
+    for doubt in _first_doubt_of_each_row(profile):
+        if doubt.row_slip:
+            yield _line_hit(doubt, entered, profile)
         else:
-            together[doubt.item.node, doubt.is_too_high].append(doubt)
-    reported = set()
-    for (node, _is_too_high), own in together.items():
+            by_process_and_direction[doubt.item.node, doubt.is_too_high].append(doubt)
+    reported_nodes = set()
+    for (node, _is_too_high), doubts in by_process_and_direction.items():
         process = entered.study.processes[node]
-        are_many = len(own) > 1 and len(own) >= len(process.lines) / 3
-        if are_many and node not in reported:
-            reported.add(node)
-            yield _process_hit(process, own, entered, yardstick)
+        are_many = len(doubts) > 1 and len(doubts) >= len(process.lines) / 3
+        if are_many and node not in reported_nodes:
+            reported_nodes.add(node)
+            yield _process_hit(process, doubts, entered, profile)
         else:
-            yield from (_line_hit(doubt, entered, yardstick) for doubt in own)
+            for doubt in doubts:
+                yield _line_hit(doubt, entered, profile)
 
 
 CHECKS: dict[str, EntryChecker] = {"implausible-amount": implausible_amount}

@@ -31,12 +31,16 @@ class Entered:
 
 
 @dataclass(frozen=True)
-class Case(Entered):
+class Calculated(Entered):
+    """What was entered, with its result."""
+
     result: Result
     cutoffs: Cutoffs
 
     def processes(self) -> Iterator[tuple[Process, ProcessResult]]:
-        return ((p, self.result.processes[p.id]) for p in self.study.processes if not p.excluded)
+        for process in self.study.processes:
+            if not process.excluded:
+                yield process, self.result.processes[process.id]
 
 
 class Hit(NamedTuple):
@@ -48,5 +52,5 @@ class Hit(NamedTuple):
     is_note: bool = False  # However gravely the rule takes its code.
 
 
-Checker = Callable[[Case, Check], Iterator[Hit]]
+Checker = Callable[[Calculated, Check], Iterator[Hit]]
 EntryChecker = Callable[[Entered, Check], Iterator[Hit]]

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from math import fsum
 
-from cfpweb.engine.findings.base import Case, Checker, Hit
+from cfpweb.engine.findings.base import Calculated, Checker, Hit
 from cfpweb.engine.inventory import Item
 from cfpweb.engine.numbers import at_least, over, percent, plain
-from cfpweb.engine.plausibility.balance_texts import names_of
+from cfpweb.engine.plausibility.balance_texts import line_names
 from cfpweb.engine.quality import ACCEPTABLE
 from cfpweb.engine.quantities import amount_in
 from cfpweb.engine.rules import Check
@@ -18,78 +18,98 @@ SAMPLE_SHARE = 0.5
 ENERGY_TOLERANCE = 0.2
 
 
-def _scored(case: Case, process: Process) -> list[Item]:
-    lines = case.result.lines
-    return [i for i in case.inventory.by_process[process.id] if i.line.id in lines and lines[i.line.id].quality]
+def _scored_lines(calculated: Calculated, process: Process) -> list[Item]:
+    scored = []
+    for item in calculated.inventory.by_process[process.id]:
+        line = calculated.result.lines.get(item.line.id)
+        if line and line.quality:
+            scored.append(item)
+    return scored
 
 
-def _figures(case: Case, items: list[Item]) -> object:
-    lines = [(item.line.id, case.result.lines[item.line.id]) for item in items]
-    return sorted((key, line.quality, line.own_quality, line.per_unit, line.footprint) for key, line in lines)
+def _figures(calculated: Calculated, items: list[Item]) -> object:
+    figures = []
+    for item in items:
+        line = calculated.result.lines[item.line.id]
+        figures.append((item.line.id, line.quality, line.own_quality, line.per_unit, line.footprint))
+    return sorted(figures)
 
 
-def _weak_lines(case: Case, process: Process) -> list[Item]:
+def _is_weak(score: float | None) -> bool:
+    return score is not None and score < ACCEPTABLE
+
+
+def _weak_lines(calculated: Calculated, process: Process) -> list[Item]:
     """The lines that keep the process's score under the limit, if it is."""
-    if (case.result.processes[process.id].quality or ACCEPTABLE) >= ACCEPTABLE:
+    if not _is_weak(calculated.result.processes[process.id].quality):
         return []
-    return [i for i in _scored(case, process) if (case.result.lines[i.line.id].quality or 0) < ACCEPTABLE]
+    return [
+        item for item in _scored_lines(calculated, process) if _is_weak(calculated.result.lines[item.line.id].quality)
+    ]
 
 
-def _weak_primary_data(case: Case, item: Item) -> bool:
-    scores = [case.result.lines[item.line.id].own_quality]
-    for key in filter(None, (term.factor for term in item.terms)):
-        if (quality := case.study.factors[key].quality) and quality.source == "supplier":
-            scores.append(case.result.factors[key].quality)
-    return min(scores) < ACCEPTABLE
+def _has_weak_primary_data(calculated: Calculated, item: Item) -> bool:
+    """The line's own datum, or a factor from its supplier."""
+    if _is_weak(calculated.result.lines[item.line.id].own_quality):
+        return True
+    for term in item.terms:
+        if not term.factor:
+            continue
+        quality = calculated.study.factors[term.factor].quality
+        if quality and quality.source == "supplier" and _is_weak(calculated.result.factors[term.factor].quality):
+            return True
+    return False
 
 
-def low_quality(case: Case, check: Check) -> Iterator[Hit]:
-    for process, result in case.processes():
-        if weak := _weak_lines(case, process):
+def low_quality(calculated: Calculated, check: Check) -> Iterator[Hit]:
+    for process, result in calculated.processes():
+        if weak := _weak_lines(calculated, process):
             text = say(
                 "“%(name)s” scores %(score)s, under 3.0, because of: %(lines)s. Find better data or justify it.",
                 name=process.name,
                 score=result.quality,
-                lines=names_of(weak),
+                lines=line_names(weak),
             )
-            yield Hit("process", process.id, text, _figures(case, weak), weak)
+            yield Hit("process", process.id, text, _figures(calculated, weak), weak)
 
 
-def sensitive_low_quality(case: Case, check: Check) -> Iterator[Hit]:
-    for process, result in case.processes():
+def sensitive_low_quality(calculated: Calculated, check: Check) -> Iterator[Hit]:
+    for process, result in calculated.processes():
         if not result.sensitive:
             continue
         if check.judge == "process":
-            weak = _weak_lines(case, process)
+            weak = _weak_lines(calculated, process)
         else:
-            weak = [item for item in _scored(case, process) if _weak_primary_data(case, item)]
+            weak = [item for item in _scored_lines(calculated, process) if _has_weak_primary_data(calculated, item)]
         if weak:
             text = say(
                 "“%(name)s” makes up %(share)s of the footprint, yet has data under 3.0: %(lines)s. "
                 "Find better data or justify it.",
                 name=process.name,
                 share=percent(result.share),
-                lines=names_of(weak),
+                lines=line_names(weak),
             )
-            yield Hit("process", process.id, text, (percent(result.share), _figures(case, weak)), weak)
+            yield Hit("process", process.id, text, (percent(result.share), _figures(calculated, weak)), weak)
 
 
-def sensitive_not_measured(case: Case, check: Check) -> Iterator[Hit]:
-    for process, result in case.processes():
-        weak = [i for i in _scored(case, process) if not case.study.is_measured(i.line)]
-        if result.sensitive and weak:
+def sensitive_not_measured(calculated: Calculated, check: Check) -> Iterator[Hit]:
+    for process, result in calculated.processes():
+        if not result.sensitive:
+            continue
+        weak = [item for item in _scored_lines(calculated, process) if not calculated.study.is_measured(item.line)]
+        if weak:
             text = say(
                 "“%(name)s” makes up %(share)s of the footprint, yet has data that are not measured: "
                 "%(lines)s. Measure them or justify it.",
                 name=process.name,
                 share=percent(result.share),
-                lines=names_of(weak),
+                lines=line_names(weak),
             )
-            yield Hit("process", process.id, text, (percent(result.share), _figures(case, weak)), weak)
+            yield Hit("process", process.id, text, (percent(result.share), _figures(calculated, weak)), weak)
 
 
-def sample_coverage(case: Case, check: Check) -> Iterator[Hit]:
-    for item in case.counted():
+def sample_coverage(calculated: Calculated, check: Check) -> Iterator[Hit]:
+    for item in calculated.counted():
         shares = [entry.share for entry in item.line.mix]
         if shares and not at_least(fsum(shares), SAMPLE_SHARE):
             text = say(
@@ -101,12 +121,14 @@ def sample_coverage(case: Case, check: Check) -> Iterator[Hit]:
             yield Hit("line", item.line.id, text, shares)
 
 
-def energy_history(case: Case, check: Check) -> Iterator[Hit]:
-    for item in case.counted():
-        line, output = item.line, item.process.output
-        if (before := line.previous) is None:
+def energy_history(calculated: Calculated, check: Check) -> Iterator[Hit]:
+    for item in calculated.counted():
+        line = item.line
+        before = line.previous
+        if before is None:
             continue
-        now = energy_intensity(line, item.process, case.study.functional_unit)
+        output = item.process.output
+        now = energy_intensity(line, item.process, calculated.study.functional_unit)
         amount = amount_in(now.amount, now.unit, line.conversion, before.unit)
         step = output.ratio_from(before.per) if output else ratio(before.per, now.per)
         if amount is None or step is None:

@@ -3,36 +3,38 @@
 from collections.abc import Iterator
 
 from cfpweb.engine.descriptions import FIELDS, GROUPS
-from cfpweb.engine.findings.base import Case, Checker, Hit
+from cfpweb.engine.findings.base import Calculated, Checker, Hit
+from cfpweb.engine.inventory import Item
 from cfpweb.engine.opinions import reads_as_failed
-from cfpweb.engine.rules import Check
+from cfpweb.engine.rules import Check, Rule
 from cfpweb.engine.text import listed, say
 from cfpweb.engine.vocabulary import TOPICS
 
 
-def empty_section(case: Case, check: Check) -> Iterator[Hit]:
-    required = case.inventory.rule.report.required
-    empty = case.study.unfilled(path for path in FIELDS if path in required)
-    groups = [
-        say("%(group)s (%(fields)s)", group=title, fields=listed(FIELDS[path].label for path in paths))
-        for group, (title, _) in GROUPS.items()
-        if (paths := [path for path in empty if path.startswith(f"{group}.")])
-    ]
+def empty_section(calculated: Calculated, check: Check) -> Iterator[Hit]:
+    required = calculated.inventory.rule.report.required
+    empty = calculated.study.unfilled(path for path in FIELDS if path in required)
+    groups = []
+    for group, (title, _model) in GROUPS.items():
+        labels = [FIELDS[path].label for path in empty if path.startswith(f"{group}.")]
+        if labels:
+            groups.append(say("%(group)s (%(fields)s)", group=title, fields=listed(labels)))
     if groups:
         yield Hit("study", "study", say("Fill in what the report requires: %(groups)s.", groups=listed(groups)))
 
 
-def unverified(case: Case, check: Check) -> Iterator[Hit]:
+def unverified(calculated: Calculated, check: Check) -> Iterator[Hit]:
     paths = [path for path in FIELDS if path.startswith("verification.")]
     paths.remove("verification.outcome")  # Earlier records have none.
-    if empty := [FIELDS[path].label for path in case.study.unfilled(paths)]:
+    empty = [FIELDS[path].label for path in calculated.study.unfilled(paths)]
+    if empty:
         text = say("The rule requires third-party verification. Record its %(fields)s.", fields=listed(empty))
         yield Hit("study", "study", text)
 
 
-def verification_doubtful(case: Case, check: Check) -> Iterator[Hit]:
+def verification_doubtful(calculated: Calculated, check: Check) -> Iterator[Hit]:
     """For a record that came in a file, or from before outcomes were asked for."""
-    record = case.study.verification
+    record = calculated.study.verification
     if record.outcome != "failed" and reads_as_failed(record.opinion):
         text = say(
             "The verifier's opinion reads as a failure, but no failure is recorded. Record the outcome, or say why "
@@ -41,13 +43,13 @@ def verification_doubtful(case: Case, check: Check) -> Iterator[Hit]:
         yield Hit("study", "study", text, (record.outcome, record.opinion))
 
 
-def verification_failed(case: Case, check: Check) -> Iterator[Hit]:
-    if case.study.verification.outcome == "failed":
+def verification_failed(calculated: Calculated, check: Check) -> Iterator[Hit]:
+    if calculated.study.verification.outcome == "failed":
         yield Hit("study", "study", say("The verification failed. Mend what it found, and have it verified again."))
 
 
-def secondary_unexplained(case: Case, check: Check) -> Iterator[Hit]:
-    for item in case.counted():
+def secondary_unexplained(calculated: Calculated, check: Check) -> Iterator[Hit]:
+    for item in calculated.counted():
         line = item.line
         if not line.is_primary and not line.note.strip():
             text = say(
@@ -57,15 +59,15 @@ def secondary_unexplained(case: Case, check: Check) -> Iterator[Hit]:
             yield Hit("line", line.id, text, line.quantity)
 
 
-def gap_undisclosed(case: Case, check: Check) -> Iterator[Hit]:
-    for item in case.counted():
+def gap_undisclosed(calculated: Calculated, check: Check) -> Iterator[Hit]:
+    for item in calculated.counted():
         if item.line.filled and not item.line.note.strip():
             text = say("“%(name)s” fills a data gap. Write in its note how it was derived.", name=item.line.name)
             yield Hit("line", item.line.id, text, item.line.quantity)
 
 
-def allocation_grounds(case: Case, check: Check) -> Iterator[Hit]:
-    for process, _ in case.processes():
+def allocation_grounds(calculated: Calculated, check: Check) -> Iterator[Hit]:
+    for process, _ in calculated.processes():
         if process.allocation and process.allocation.by == "value" and not process.allocation.grounds.strip():
             text = say(
                 "“%(name)s” is allocated by value. Give the grounds, and say why no physical basis fits.",
@@ -74,24 +76,37 @@ def allocation_grounds(case: Case, check: Check) -> Iterator[Hit]:
             yield Hit("process", process.id, text, process.share)
 
 
-def category_missing(case: Case, check: Check) -> Iterator[Hit]:
-    rule = case.inventory.rule
-    for item in case.counted():
-        line, table = item.line, rule.table(item.process.table)
-        sections = [t.section_for(line.flow) for t in ([table] if table else rule.tables)]
-        if rule.categories and not line.category and any(s and "category" in s.columns for s in sections):
+def _has_a_category_column(item: Item, rule: Rule) -> bool:
+    """In its process's table, or in any table if the process names none."""
+    named_table = rule.table(item.process.table)
+    tables = [named_table] if named_table else rule.tables
+    for table in tables:
+        section = table.section_for(item.line.flow)
+        if section and "category" in section.columns:
+            return True
+    return False
+
+
+def category_missing(calculated: Calculated, check: Check) -> Iterator[Hit]:
+    rule = calculated.inventory.rule
+    if not rule.categories:
+        return
+    for item in calculated.counted():
+        line = item.line
+        if not line.category and _has_a_category_column(item, rule):
             text = say("Choose the %(label)s of “%(name)s”.", label=rule.categories.label, name=line.name)
             yield Hit("line", line.id, text)
 
 
-def stale_text(case: Case, check: Check) -> Iterator[Hit]:
-    edits = case.study.interpretation.items()
-    if stale := [TOPICS[topic] for topic, edit in edits if edit.basis not in (None, case.result.basis)]:
+def stale_text(calculated: Calculated, check: Check) -> Iterator[Hit]:
+    edits = calculated.study.interpretation.items()
+    stale = [TOPICS[topic] for topic, edit in edits if edit.basis not in (None, calculated.result.basis)]
+    if stale:
         text = say(
             "The result has changed since this was edited: %(topics)s. Read it again, and save or reset it.",
             topics=listed(stale),
         )
-        yield Hit("study", "study", text, case.result.basis)
+        yield Hit("study", "study", text, calculated.result.basis)
 
 
 CHECKS: dict[str, Checker] = {

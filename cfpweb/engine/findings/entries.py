@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 from cfpweb.engine.findings.base import Entered, EntryChecker, Hit
 from cfpweb.engine.gas_names import gas_in_name, is_plain_pollutant
@@ -30,14 +31,29 @@ _ESCAPE_FROM_WATER = ("CO2", "CH4", "N2O")
 _CHOSEN_LATER = {"factor": True, "grid_factor": True, "transport": {"__all__": {"factor"}}}
 
 
+def _is_an_uncounted_emission(line: Line) -> bool:
+    if line.kind != "emission" or line.gas or line.pollutant:
+        return False
+    has_factor = line.factor or line.supplier or any(entry.factor for entry in line.mix)
+    return not has_factor
+
+
+def _goes_to_air(line: Line) -> bool:
+    return line.medium in (None, "air")
+
+
+def _has_a_counted_part(item: Item) -> bool:
+    """The line itself, or one of its legs."""
+    return not item.excluded and (item.inside or bool(item.leg_stages))
+
+
 def gas_not_counted(entered: Entered, check: Check) -> Iterator[Hit]:
     for item in entered.counted():
         line = item.line
-        has_factor = line.factor or line.supplier or any(entry.factor for entry in line.mix)
-        if line.kind != "emission" or line.gas or line.pollutant or has_factor:
+        if not _is_an_uncounted_emission(line):
             continue
         gas = gas_in_name(line.name, entered.inventory.rule.gwp_set)
-        if line.medium not in (None, "air") and gas not in _ESCAPE_FROM_WATER:
+        if not _goes_to_air(line) and gas not in _ESCAPE_FROM_WATER:
             continue
         if gas:
             text = say("“%(name)s” has no gas set and counts as zero. Set it to %(gas)s.", name=line.name, gas=gas)
@@ -55,8 +71,12 @@ def pollutant_is_a_gas(entered: Entered, check: Check) -> Iterator[Hit]:
     gwp = entered.inventory.rule.gwp_set
     for item in entered.counted():
         line = item.line
-        gas = gas_in_name(line.name, gwp) if line.pollutant and line.medium in (None, "air") else None
-        if gas and not item.terms and (gas == "CO2" or gwp.weight(gas) >= SOLVENT_GWP):
+        if not line.pollutant or not _goes_to_air(line) or item.terms:
+            continue
+        gas = gas_in_name(line.name, gwp)
+        if not gas:
+            continue
+        if gas == "CO2" or gwp.weight(gas) >= SOLVENT_GWP:
             text = say(
                 "“%(name)s” is marked as a pollutant and counts as zero, but is named as a greenhouse gas. Take the "
                 "mark off, and set it to %(gas)s.",
@@ -70,10 +90,13 @@ def gas_mismatch(entered: Entered, check: Check) -> Iterator[Hit]:
     gwp = entered.inventory.rule.gwp_set
     for item in entered.counted():
         line = item.line
-        named = gas_in_name(line.name, gwp) if line.gas else None
-        if not (line.gas and named) or _substance(named) == _substance(gwp.name(line.gas)):
+        if not line.gas:
             continue
-        if over(abs(gwp.weight(line.gas) - gwp.weight(named)), gwp.weight(named) * LIKE_GASES):
+        named = gas_in_name(line.name, gwp)
+        if not named or _substance(named) == _substance(gwp.name(line.gas)):
+            continue
+        difference = abs(gwp.weight(line.gas) - gwp.weight(named))
+        if over(difference, gwp.weight(named) * LIKE_GASES):
             text = say(
                 "“%(name)s” is named as %(named)s, but counts as %(gas)s. Correct its gas, or its name if the amount "
                 "is already in CO2e.",
@@ -85,13 +108,17 @@ def gas_mismatch(entered: Entered, check: Check) -> Iterator[Hit]:
 
 
 def _substance(gas: str) -> str:
-    return AS_ELEMENT[gas][0] if gas in AS_ELEMENT else gas
+    """N2O for N2O-N."""
+    if gas not in AS_ELEMENT:
+        return gas
+    substance, _per_kg = AS_ELEMENT[gas]
+    return substance
 
 
 def mix_incomplete(entered: Entered, check: Check) -> Iterator[Hit]:
     for item in entered.inventory.items:
         line = item.line
-        if not line.mix or line.rest or item.excluded or not (item.inside or item.leg_stages):
+        if not line.mix or line.rest or not _has_a_counted_part(item):
             continue
         if line.unlisted_share > ROUNDED_SHARES and line.flow not in entered.inventory.rule.sampled:
             text = say(
@@ -106,10 +133,17 @@ def mix_incomplete(entered: Entered, check: Check) -> Iterator[Hit]:
 
 def _is_an_offset(item: Item, study: Study) -> bool:
     """Entered as a removal, or through a negative factor."""
-    negative = [term.factor for term in item.terms if term.kind == "factor" and term.factor and term.footprint < 0]
-    if item.is_benefit or not (item.line.kind == "removal" or negative):
+    if item.is_benefit:
         return False
-    return any(map(_OFFSET.search, [item.line.name, *(study.factors[key].name for key in negative)]))
+    negative_factors = []
+    for term in item.terms:
+        if term.kind == "factor" and term.factor and term.footprint < 0:
+            negative_factors.append(study.factors[term.factor])
+    if item.line.kind != "removal" and not negative_factors:
+        return False
+    if _OFFSET.search(item.line.name):
+        return True
+    return any(_OFFSET.search(factor.name) for factor in negative_factors)
 
 
 def offset_counted(entered: Entered, check: Check) -> Iterator[Hit]:
@@ -123,41 +157,52 @@ def offset_counted(entered: Entered, check: Check) -> Iterator[Hit]:
             yield Hit("line", item.line.id, text, item.line.quantity)
 
 
-def _likeness(line: Line, *, with_factors: bool) -> str:
-    apart = {"id": True, "source": True, "amount": True, "unit": True}
-    return line.model_dump_json(exclude=apart if with_factors else apart | _CHOSEN_LATER)  # type: ignore[arg-type]
+def _fingerprint(line: Line, *, with_factors: bool) -> str:
+    ignored: dict[str, Any] = {"id": True, "source": True, "amount": True, "unit": True}
+    if not with_factors:
+        ignored |= _CHOSEN_LATER
+    return line.model_dump_json(exclude=ignored)
 
 
-def _size(line: Line) -> tuple[str, str]:
+def _comparable_quantity(line: Line) -> tuple[str, str]:
     """The same for 2,400 kWh and 2.4 MWh."""
     amount, written = line.quantity
     unit = parse_unit(written)
-    return f"{amount * float(unit.size):.12g}", written if line.conversion else unit.dimension
+    size = f"{amount * float(unit.size):.12g}"
+    if line.conversion:
+        return size, written
+    return size, unit.dimension
+
+
+def _similar_lines(items: list[Item]) -> list[list[Line]]:
+    """Groups of two or more that have one process, name and quantity."""
+    name_counts = Counter((item.node, item.line.name) for item in items)
+    groups = defaultdict(list)
+    for item in items:
+        if name_counts[item.node, item.line.name] > 1:
+            groups[item.node, item.line.name, _comparable_quantity(item.line)].append(item.line)
+    return [lines for lines in groups.values() if len(lines) > 1]
 
 
 def duplicate_line(entered: Entered, check: Check) -> Iterator[Hit]:
     """A row that has no factor yet is like one that has: its twin may have been typed after factors were chosen."""
-    items = [item for item in entered.inventory.items if not item.excluded and (item.inside or item.leg_stages)]
-    namesakes = Counter((item.node, item.line.name) for item in items)
-    similar = defaultdict(list)
-    for item in items:
-        if namesakes[item.node, item.line.name] > 1:
-            similar[item.node, item.line.name, _size(item.line)].append(item.line)
-    for lines in similar.values():
-        if len(lines) == 1:
-            continue
+    items = [item for item in entered.inventory.items if _has_a_counted_part(item)]
+    for lines in _similar_lines(items):
         seen = set()
         for line in lines:
-            if (likeness := _likeness(line, with_factors=bool(line.factor))) in seen:
+            fingerprint = _fingerprint(line, with_factors=bool(line.factor))
+            if fingerprint in seen:
+                amount, unit = line.quantity
                 text = say(
                     "“%(name)s”, %(amount)s %(unit)s, is entered twice in one process and counts twice. Delete one, "
                     "or say in its note what tells them apart.",
                     name=line.name,
-                    amount=plain(line.quantity[0]),
-                    unit=line.quantity[1],
+                    amount=plain(amount),
+                    unit=unit,
                 )
                 yield Hit("line", line.id, text, line.quantity)
-            seen |= {likeness, _likeness(line, with_factors=False)}
+            seen.add(fingerprint)
+            seen.add(_fingerprint(line, with_factors=False))
 
 
 CHECKS: dict[str, EntryChecker] = {

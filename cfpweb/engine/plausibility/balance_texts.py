@@ -3,29 +3,30 @@
 from cfpweb.engine.inventory import Item
 from cfpweb.engine.numbers import plain
 from cfpweb.engine.plausibility.balances import Weighing
-from cfpweb.engine.result import Balance
+from cfpweb.engine.result import Balance, Subject
 from cfpweb.engine.schema import Study
 from cfpweb.engine.text import Text, listed, say, sentences
 
 
-def names_of(items: list[Item]) -> Text:
+def line_names(items: list[Item]) -> Text:
     names = [item.line.name for item in items[:5]]
     if len(items) > 5:
         names.append("…")
     return listed(Text(zh=name, en=name) for name in names)
 
 
-def kilograms(mass: float) -> str:
-    return plain(mass, max(4, len(f"{mass:.0f}")))
+def mass_text(mass: float) -> str:
+    whole_digits = len(f"{mass:.0f}")
+    return plain(mass, max(4, whole_digits))
 
 
-def compared(weighing: Weighing) -> Text:
+def comparison_text(weighing: Weighing) -> Text:
     masses = weighing.masses
     figures = {
-        "inputs": kilograms(weighing.inputs),
-        "outputs": kilograms(weighing.outputs),
-        "product": kilograms(weighing.product + weighing.co_products),
-        "losses": kilograms(masses.waste + masses.emissions),
+        "inputs": mass_text(weighing.inputs),
+        "outputs": mass_text(weighing.outputs),
+        "product": mass_text(weighing.products),
+        "losses": mass_text(masses.waste + masses.emissions),
     }
     if weighing.process is None:
         return say(
@@ -41,18 +42,18 @@ def compared(weighing: Weighing) -> Text:
     )
 
 
-def obstacle(weighing: Weighing, study: Study) -> Text:
+def obstacle_text(weighing: Weighing, study: Study) -> Text:
     """Why no balance could be made."""
     if weighing.verdict == "no_materials":
         return say("No mass balance can be made, since no raw material is listed before the gate.")
     if weighing.verdict == "no_product_mass":
         unit = study.functional_unit.unit
         return say("No mass balance can be made, since the mass of one %(unit)s of product is not stated.", unit=unit)
-    names = names_of(weighing.masses.unweighed)
+    names = line_names(weighing.masses.unweighed)
     return say("No mass balance can be made, since the mass of these is not stated: %(names)s.", names=names)
 
 
-def _outcome(weighing: Weighing) -> Text:
+def _outcome_text(weighing: Weighing) -> Text:
     if weighing.verdict == "close":
         return say("They agree within 5%.")
     if weighing.verdict == "too_much":
@@ -70,21 +71,20 @@ def _outcome(weighing: Weighing) -> Text:
     )
 
 
-def statement(weighing: Weighing, study: Study) -> Balance:
-    process = weighing.process
-    balance = Balance(
-        about="process" if process else "study",
-        subject=process.id if process else "study",
-        outcome="unchecked",
-        inputs_kg=None,
-        outputs_kg=None,
-        text=Text(zh="", en=""),
-    )
+def balance_result(weighing: Weighing, study: Study) -> Balance:
+    about: Subject = "process" if weighing.process else "study"
+    subject = weighing.process.id if weighing.process else "study"
     if weighing.is_unchecked:
-        return balance.model_copy(update={"text": obstacle(weighing, study)})
-    texts = [compared(weighing), _outcome(weighing)]
+        text = obstacle_text(weighing, study)
+        return Balance(about=about, subject=subject, outcome="unchecked", inputs_kg=None, outputs_kg=None, text=text)
+    texts = [comparison_text(weighing), _outcome_text(weighing)]
     if weighing.masses.unweighed:
-        texts.append(say("Left out for want of a mass: %(names)s.", names=names_of(weighing.masses.unweighed)))
-    balance.outcome = "unbalanced" if weighing.is_off else "balanced"
-    balance.inputs_kg, balance.outputs_kg, balance.text = weighing.inputs, weighing.outputs, sentences(texts)
-    return balance
+        texts.append(say("Left out for want of a mass: %(names)s.", names=line_names(weighing.masses.unweighed)))
+    return Balance(
+        about=about,
+        subject=subject,
+        outcome="unbalanced" if weighing.is_off else "balanced",
+        inputs_kg=weighing.inputs,
+        outputs_kg=weighing.outputs,
+        text=sentences(texts),
+    )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cfpweb.engine.inventory import Item
 from cfpweb.engine.numbers import plain
-from cfpweb.engine.plausibility.doubts import Doubt, Yardstick, more_than
+from cfpweb.engine.plausibility.doubts import Doubt, ProductProfile, more_than
 from cfpweb.engine.plausibility.later import LaterCeilings
 from cfpweb.engine.plausibility.plant import WET_WASTE, PlantCeilings
 from cfpweb.engine.text import say
@@ -12,36 +12,38 @@ from cfpweb.engine.text import say
 MOST_CONTENT = 2  # Gross heat is above net, but nowhere near twice.
 
 
-def _contents(yardstick: Yardstick) -> Iterator[Doubt]:
-    for item in yardstick.counted:
-        if (content := item.line.content or 1.0) > MOST_CONTENT:
+def _excess_contents(profile: ProductProfile) -> Iterator[Doubt]:
+    for item in profile.counted:
+        content = item.line.content or 1.0
+        if content > MOST_CONTENT:
             reason = say("Its content is %(content)s%%, while 100%% is all of it.", content=plain(content * 100))
-            yield Doubt(item, True, reason, own_slip=say("a percentage entered as a fraction"))
+            yield Doubt(item, reason, is_too_high=True, row_slip=say("a percentage entered as a fraction"))
 
 
-def _without_a_product_mass(yardstick: Yardstick) -> Iterator[Doubt]:
+def _waste_beyond_inputs(profile: ProductProfile) -> Iterator[Doubt]:
     """Scrap cannot outweigh what went in, whatever the product weighs."""
-    masses = yardstick.masses
-    if not masses.raw or masses.unweighed or yardstick.nature.is_farmed:
+    masses = profile.masses
+    if not masses.raw or masses.unweighed or profile.traits.is_farmed:
         return
     most = masses.ingredients + masses.packaging + masses.fuel
     for mass, item in masses.wastes:
-        if reason := more_than(mass, most, say("all the materials, packaging and fuel that go in"), margin=WET_WASTE):
-            yield Doubt(item, True, reason)
+        reason = more_than(mass, most, say("all the materials, packaging and fuel that go in"), margin=WET_WASTE)
+        if reason:
+            yield Doubt(item, reason, is_too_high=True)
 
 
-def _rows(ceilings: PlantCeilings | LaterCeilings, items: list[Item]) -> Iterator[Doubt]:
+def _excess_rows(ceilings: PlantCeilings | LaterCeilings, items: list[Item]) -> Iterator[Doubt]:
     for item in items:
         if reason := ceilings.excess(item):
-            yield Doubt(item, True, reason)
+            yield Doubt(item, reason, is_too_high=True)
         elif reason := ceilings.excess_footprint(item):
-            yield Doubt(item, True, reason, tells_footprint=True)
+            yield Doubt(item, reason, is_too_high=True, reveals_footprint=True)
 
 
-def ceiling_doubts(yardstick: Yardstick) -> Iterator[Doubt]:
-    yield from _contents(yardstick)
-    if not yardstick.mass:
-        yield from _without_a_product_mass(yardstick)
+def ceiling_doubts(profile: ProductProfile) -> Iterator[Doubt]:
+    yield from _excess_contents(profile)
+    if not profile.mass:
+        yield from _waste_beyond_inputs(profile)
         return
-    yield from _rows(PlantCeilings(yardstick, yardstick.mass), yardstick.at_the_plant)
-    yield from _rows(LaterCeilings(yardstick, yardstick.mass), yardstick.later)
+    yield from _excess_rows(PlantCeilings(profile, profile.mass), profile.at_the_plant)
+    yield from _excess_rows(LaterCeilings(profile, profile.mass), profile.after_the_gate)

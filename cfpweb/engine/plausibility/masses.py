@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from cfpweb.engine.inventory import Item
-from cfpweb.engine.plausibility.physical import is_ingredient, is_water, mass_of, names
+from cfpweb.engine.plausibility.physical import is_ingredient, is_water, mass_of, name_suggests
 
 
 @dataclass
@@ -29,19 +29,24 @@ class Masses:
         return self.raw + self.auxiliary
 
     @property
+    def has_unweighed_raw(self) -> bool:
+        return any(item.line.role == "raw" for item in self.unweighed)
+
+    @property
     def waste(self) -> float:
         return self.scrap + self.other_waste
 
     def add(self, item: Item, scale: float) -> None:
         line = item.line
-        if (mass := mass_of(item)) is None:
+        mass = mass_of(item)
+        if mass is None:
             if is_ingredient(line):
                 self.unweighed.append(item)
             return
         mass *= scale
         if line.kind == "material":
             self._add_material(item, mass)
-        elif line.is_solid_waste and names("foreign_waste", line.name):
+        elif line.is_solid_waste and name_suggests("foreign_waste", line.name):
             self.other_waste += mass
         elif line.is_solid_waste:
             self.scrap += mass
@@ -55,7 +60,7 @@ class Masses:
         line = item.line
         if line.role == "packaging":
             self.packaging += mass
-        elif line.role == "water" and names("ingredient_water", line.name):
+        elif line.role == "water" and name_suggests("ingredient_water", line.name):
             self.ingredient_water += mass
         elif line.role == "water" or (line.role == "auxiliary" and is_water(line)):
             self.other_water += mass

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from cfpweb.engine.inventory import Item
-from cfpweb.engine.plausibility.doubts import Doubt, Yardstick, figure
-from cfpweb.engine.plausibility.physical import names
+from cfpweb.engine.plausibility.doubts import Doubt, ProductProfile, three_digits
+from cfpweb.engine.plausibility.physical import name_suggests
 from cfpweb.engine.text import say
 from cfpweb.engine.units import counts_things, ratio, split_multiple
 
@@ -18,38 +18,47 @@ LIGHTEST_SHEET = 1  # For a m2: a capacitor's film of 2 µm weighs 1.8.
 LIGHTEST_CLOTH = 0.5  # For a m: gauze of 10 g/m2, 10 cm wide, weighs 1.
 
 
-def _lightest(yardstick: Yardstick, item: Item, single: str) -> float:
+def _lightest_packaging_grams(name: str) -> float:
+    if name_suggests("closure", name):
+        return LIGHTEST_WRAPPING
+    if name_suggests("crate", name):
+        return LIGHTEST_CRATE
+    if name_suggests("container", name):
+        return LIGHTEST_BOTTLE
+    return LIGHTEST_WRAPPING
+
+
+def _lightest_grams(profile: ProductProfile, item: Item, single: str) -> float:
     name = item.line.name
     if ratio(single, "m2") == 1:
         return LIGHTEST_SHEET
-    if ratio(single, "m") == 1 and names("cloth", name):
+    if ratio(single, "m") == 1 and name_suggests("cloth", name):
         return LIGHTEST_CLOTH
-    if not counts_things(single) or names("tiny", name):
+    if not counts_things(single) or name_suggests("tiny", name):
         return 0
-    if item.line.role == "packaging" and not names("closure", name):
-        if names("crate", name):
-            return LIGHTEST_CRATE
-        if names("container", name):
-            return LIGHTEST_BOTTLE
     if item.line.role == "packaging":
-        return LIGHTEST_WRAPPING
-    may_hold_microchips = yardstick.family.key in ("semiconductors", "electronics", "precious", "other_intensive")
+        return _lightest_packaging_grams(name)
+    may_hold_microchips = profile.family.key in ("semiconductors", "electronics", "precious", "other_intensive")
     return 0 if may_hold_microchips else LIGHTEST_PART
 
 
-def piece_doubts(yardstick: Yardstick) -> Iterator[Doubt]:
-    for item in yardstick.counted:
+def piece_doubts(profile: ProductProfile) -> Iterator[Doubt]:
+    for item in profile.counted:
         line = item.line
-        if line.conversion is None or (step := ratio(line.conversion.unit, "g")) is None:
+        if line.conversion is None:
             continue
-        multiple, single = split_multiple(line.quantity[1])
+        step = ratio(line.conversion.unit, "g")
+        if step is None:
+            continue
+        _amount, unit = line.quantity
+        multiple, single = split_multiple(unit)
         grams = line.conversion.amount * step / multiple
-        if multiple >= LEAST_MULTIPLE and grams < _lightest(yardstick, item, single):
+        if multiple >= LEAST_MULTIPLE and grams < _lightest_grams(profile, item, single):
             reason = say(
                 "Its conversion is for one %(unit)s, so one %(single)s would weigh %(mass)s mg.",
-                unit=line.quantity[1],
+                unit=unit,
                 single=single,
-                mass=figure(grams * 1000),
+                mass=three_digits(grams * 1000),
             )
-            slip = say("the mass of one %(single)s entered for one %(unit)s", single=single, unit=line.quantity[1])
-            yield Doubt(item, False, reason, own_slip=slip)
+            slip = say("the mass of one %(single)s entered for one %(unit)s", single=single, unit=unit)
+            yield Doubt(item, reason, is_too_high=False, row_slip=slip)
