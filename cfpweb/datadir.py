@@ -15,6 +15,21 @@ def data_dir() -> Path:
     return folder
 
 
+def write_whole(file: Path, data: bytes) -> None:
+    """Writes all of it or nothing, readable only by its owner. Makes its folder if need be."""
+    file.parent.mkdir(parents=True, exist_ok=True)
+    descriptor, draft = tempfile.mkstemp(dir=file.parent, prefix=".draft-")
+    try:
+        with os.fdopen(descriptor, "wb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(descriptor)  # Some file systems say only now that they are full.
+        Path(draft).replace(file)  # Once it is closed: Windows renames no open file.
+    except BaseException:
+        Path(draft).unlink(missing_ok=True)
+        raise
+
+
 def kept_secret(name: str, length: int = 48) -> str:
     """Made on first use, and readable only by its owner."""
     file = data_dir() / name

@@ -52,6 +52,7 @@ INSTALLED_APPS = [
     "cfpweb.jobs",
     "cfpweb.factors",
     "cfpweb.sheets",
+    "cfpweb.evidence",
     "cfpweb.review",
     "cfpweb.issuing",
 ]
@@ -70,6 +71,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
+    "cfpweb.studies.middleware.ExplainMissingRule",
+    "cfpweb.studies.middleware.RepeatOutdatedView",
 ]
 ROOT_URLCONF = "cfpweb.urls"
 TEMPLATES = [
@@ -86,7 +89,7 @@ TEMPLATES = [
             "libraries": {
                 "report": "cfpweb.reports.tags",
                 "cfp": "cfpweb.web.tags",
-                "guidance": "cfpweb.review.guidance",
+                "guidance": "cfpweb.guidance",
                 "jobs": "cfpweb.jobs.tags",
                 "studies": "cfpweb.studies.tags",
             },

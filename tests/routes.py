@@ -2,6 +2,8 @@
 
 from django.urls import URLResolver, get_resolver, reverse
 
+from cfpweb.studies.rule_files import RuleFile
+
 
 def routes(patterns=None, outer=()):
     """Each route's name, with its parameters."""
@@ -33,6 +35,8 @@ def addresses(study, issued):
         "upload_id": study.uploads.get().pk,
         "import_id": study.imports.get().pk,
         "entry_id": enterprise.firm.factors.get().pk,
+        "rule_id": RuleFile.objects.get().pk,
+        "rule_key": "tea",
         "source": "pond",
         "token": issued.report.token,
         "key": line.process.sheet.key,

@@ -230,3 +230,9 @@ def everything(text="text"):
         values = {"date": "2026-06-30", "outcome": "passed", "photo": demo("ultrasonic-flowmeter")["product"]["photo"]}
         data.setdefault(group, {})[name] = values.get(about.shape, text)
     return json.loads(json.dumps(data))
+
+
+def tea_rule():
+    """The made-up rule in the docs."""
+    page = (Path(__file__).parent.parent / "docs" / "product-rules.md").read_text("utf-8")
+    return page.split("```yaml\n")[1].split("```")[0]

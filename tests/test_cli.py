@@ -3,10 +3,9 @@ import os
 
 import pytest
 
-from cfpweb import paths
 from tests.processes import cfpweb
 from tests.reports.reading import pdf_pages
-from tests.samples import CASES, expected, gas, line, process, study
+from tests.samples import CASES, expected, gas, line, process, study, tea_rule
 
 MASK = CASES / "pearl-mask.json"
 
@@ -61,8 +60,7 @@ def test_a_bad_call_exits_2_without_a_traceback(tmp_path, arguments, cause):
 
 def test_a_seventh_standard_is_a_file_and_no_code(tmp_path):
     """The example in the docs, from calculation to report."""
-    docs = (paths.PACKAGE.parent / "docs" / "product-rules.md").read_text("utf-8")
-    (tmp_path / "tea.yaml").write_text(docs.split("```yaml\n")[1].split("```")[0], "utf-8")
+    (tmp_path / "tea.yaml").write_text(tea_rule(), "utf-8")
     garden = process("garden", gas("fertiliser", 1, "N2O"), stage="growing")
     (tmp_path / "tea.json").write_text(json.dumps(study(garden, rule="tea")))
     done = cfpweb(tmp_path, "report", "tea.json", "-o", "tea.pdf", CFPWEB_RULES_DIR=os.fspath(tmp_path))

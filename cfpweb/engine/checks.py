@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import isclose
 
-from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.errors import InvalidValueError, Problem
 from cfpweb.engine.numbers import over, plain
 from cfpweb.engine.quantities import crosses_dimensions
 from cfpweb.engine.rules import Rule
@@ -13,8 +13,6 @@ from cfpweb.engine.terms import co_product_position, drawn_amount
 from cfpweb.engine.text import Text, say
 from cfpweb.engine.units import ratio
 from cfpweb.engine.vocabulary import FLOW_KEYS, FLOWS
-
-Problem = tuple[str, Text]  # The dotted key at fault, and the cause.
 
 KINDS_OF_KEY = {
     "role": {"material", "energy", "benefit"},

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from cfpweb.engine.text import Text, say
 
+Problem = tuple[str, Text]  # The dotted key at fault, and the cause.
+
 
 class InvalidValueError(ValueError):
     """One value is wrong. Whoever catches this knows its place."""

@@ -34,6 +34,7 @@ class Entry:
     region: str
     licence: str
     note: str
+    has_proxy_aliases: bool = False
 
 
 class Range(NamedTuple):
@@ -80,9 +81,8 @@ def _entry(row: dict[str, str]) -> Entry:
     }
     factor = Factor.model_validate(factor_document({**row, **numbers}) | own)
     aliases = tuple(filter(None, row["aliases"].split("|")))
-    return Entry(
-        row["key"], factor, aliases, *(row[key] for key in ("publisher", "document", "region", "licence", "note"))
-    )
+    details = {key: row[key] for key in ("publisher", "document", "region", "licence", "note")}
+    return Entry(row["key"], factor, aliases, **details, has_proxy_aliases=row["proxy_aliases"] == "yes")
 
 
 @cache

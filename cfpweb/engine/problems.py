@@ -5,8 +5,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from cfpweb.engine.checks import Problem
-from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.errors import InvalidValueError, Problem
 from cfpweb.engine.numbers import plain
 from cfpweb.engine.text import Text, say
 

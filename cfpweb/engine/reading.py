@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from cfpweb.engine import checks, limits
 from cfpweb.engine.decoding import load_json
-from cfpweb.engine.errors import Fault, StudyError
+from cfpweb.engine.errors import Fault, Problem, StudyError
 from cfpweb.engine.memory import collector_paused
 from cfpweb.engine.problems import schema_problems
 from cfpweb.engine.rules import Rule, get_rule, rule_keys
@@ -28,8 +28,8 @@ def read_study(raw: bytes, rule: Rule | None = None) -> Study:
     return _Reader(faults, rule).read(data)
 
 
-def parse_study(data: Any) -> Study:
-    return _Reader([]).read(data)
+def parse_study(data: Any, rule: Rule | None = None) -> Study:
+    return _Reader([], rule).read(data)
 
 
 def _get(part: Any, key: str, kind: type) -> Any:
@@ -67,7 +67,7 @@ class _Reader:
         self.faults = faults
         self.given_rule = rule
 
-    def add(self, problems: Iterable[checks.Problem], place: dict[str, str]) -> None:
+    def add(self, problems: Iterable[Problem], place: dict[str, str]) -> None:
         self.faults += [Fault(cause, key, **place) for key, cause in problems]
 
     def validate(self, model: type[P], data: Any, place: dict[str, str]) -> P | None:

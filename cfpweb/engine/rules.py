@@ -1,6 +1,7 @@
 """Product rules: one YAML file for each standard. docs/product-rules.md gives the format."""
 
 import os
+from collections.abc import Iterable
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -9,14 +10,19 @@ import yaml
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from cfpweb import paths
+from cfpweb.engine.decoding import decode
 from cfpweb.engine.descriptions import FIELDS
-from cfpweb.engine.errors import Fault, StudyError
+from cfpweb.engine.errors import Fault, InvalidValueError, StudyError
 from cfpweb.engine.families import families
 from cfpweb.engine.gases import GwpSet, gwp_set
+from cfpweb.engine.problems import schema_problems
 from cfpweb.engine.text import Text, say
 from cfpweb.engine.vocabulary import FLOWS
 
 OWN_CLAUSE = "cfpweb"  # In place of a clause number, where the standard has none and the project chose.
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_DEEPEST = 40
+_MOST_VALUES = 200_000
 
 
 def _expand_flows(patterns: list[str]) -> list[str]:
@@ -25,7 +31,7 @@ def _expand_flows(patterns: list[str]) -> list[str]:
     for pattern in patterns:
         matches = [flow for flow in FLOWS if pattern in (flow, f"{flow}:", flow.partition(":")[0])]
         if not matches:
-            raise ValueError(f"unknown flow {pattern!r}")
+            raise InvalidValueError(say("Unknown flow “%(flow)s”.", flow=pattern))
         flows += matches
     return flows
 
@@ -180,46 +186,142 @@ class Rule(_Part):
     def table(self, key: str | None) -> Table | None:
         return self.tables_by_key.get(key or "")
 
-    @model_validator(mode="after")
-    def _names_resolve(self) -> Self:
-        sections = [section for table in self.tables for section in table.sections]
-        rows = [row for section in sections for row in section.rows]
-        stages = [table.stage for table in self.tables] + [section.stage for section in sections]
-        stages += [section.leg_stage for section in sections] + [row.leg_stage for row in rows]
-        stages += [row.stage for row in rows] + [tick.stage for tick in self.report.ticks]
-        unknown = set(stages) - set(self.stages)
-        unknown |= {row.supplier for row in rows} - {table.key for table in self.tables}
-        unknown |= {row.flow for s in sections for row in s.rows if row.flow not in s.flows}
-        unknown |= {row.category for row in rows} - set(self.categories.choices if self.categories else ())
+    def _unknown_names(self) -> set[str | None]:
+        stages: set[str | None] = {tick.stage for tick in self.report.ticks}
+        suppliers = set()
+        categories = set()
+        unknown: set[str | None] = set()
+        for table in self.tables:
+            stages.add(table.stage)
+            for section in table.sections:
+                stages |= {section.stage, section.leg_stage}
+                for row in section.rows:
+                    stages |= {row.stage, row.leg_stage}
+                    suppliers.add(row.supplier)
+                    categories.add(row.category)
+                    if row.flow not in section.flows:
+                        unknown.add(row.flow)
+        unknown |= stages - set(self.stages)
+        unknown |= suppliers - {table.key for table in self.tables}
+        unknown |= categories - set(self.categories.choices if self.categories else ())
         unknown |= {self.family} - set(families())
         unknown |= set(self.report.required) - set(FIELDS)
-        if names := sorted(filter(None, unknown)):
-            raise ValueError(f"unknown names: {', '.join(names)}")
+        return unknown
+
+    @model_validator(mode="after")
+    def _names_resolve(self) -> Self:
+        names = sorted(name for name in self._unknown_names() if name)
+        if names:
+            raise InvalidValueError(say("Unknown names: %(names)s.", names=", ".join(names)))
         return self
+
+
+def files_in(folder: Path) -> dict[str, Path]:
+    """By key."""
+    return {file.stem: file for file in sorted(folder.glob("*.yaml"))}
+
+
+@cache
+def shipped_files() -> dict[str, Path]:
+    return files_in(paths.FIXTURES / "rules")
 
 
 @cache
 def _files() -> dict[str, Path]:
-    folders = [paths.FIXTURES / "rules"]
-    if extra := os.environ.get("CFPWEB_RULES_DIR"):
-        folders.append(Path(extra))
-    return {file.stem: file for folder in folders for file in sorted(folder.glob("*.yaml"))}
+    folder = os.environ.get("CFPWEB_RULES_DIR")
+    if not folder:
+        return shipped_files()
+    return shipped_files() | files_in(Path(folder))
+
+
+def invalid_rule(key: str, causes: Iterable[Text]) -> StudyError:
+    file = f"{key}.yaml"
+    texts = [say("The rule file %(file)s is invalid: %(error)s", file=file, error=cause) for cause in causes]
+    return StudyError([Fault(text, key="rule") for text in texts])
+
+
+def _is_too_large(document: object) -> bool:
+    """YAML's aliases can make millions of values of a few lines, or endless ones."""
+    waiting = [document]
+    for _ in range(_MOST_VALUES):
+        if not waiting:
+            return False
+        value = waiting.pop()
+        if isinstance(value, dict):
+            waiting += value.values()
+        elif isinstance(value, list):
+            waiting += value
+        if len(waiting) > _MOST_VALUES:
+            break
+    return True
+
+
+def _refuse_deep_nesting(text: str) -> None:
+    """LibYAML's own builder recurses without a limit, and would take the process down."""
+    depth = 0
+    for event in yaml.parse(text, _LOADER):
+        if isinstance(event, yaml.CollectionStartEvent):
+            depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1
+        if depth > _DEEPEST:
+            raise InvalidValueError(say("It is nested too deeply, or holds too many values."))
+
+
+def _parse_yaml(text: str) -> dict[str, object]:
+    """Raises InvalidValueError."""
+    try:
+        _refuse_deep_nesting(text)
+        document = yaml.load(text, _LOADER)
+    except InvalidValueError:
+        raise
+    except (yaml.YAMLError, ValueError) as error:  # The latter is for a date such as 2025-13-01.
+        raise InvalidValueError(say("It is not YAML: %(cause)s", cause=" ".join(str(error).split()))) from error
+    if not isinstance(document, dict):
+        raise InvalidValueError(say("It must list keys with their values, such as name, stages and tables."))
+    document.pop("anchors", None)  # Only a place to define what the file repeats.
+    if _is_too_large(document):
+        raise InvalidValueError(say("It is nested too deeply, or holds too many values."))
+    return document
 
 
 @lru_cache(maxsize=64)
 def read_rule(key: str, text: str) -> Rule:
+    """Raises StudyError, naming every fault."""
     try:
-        document = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-        document.pop("anchors", None)  # Only a place to define what the file repeats.
-        return Rule.model_validate({**document, "key": key, "text": text})
-    except (yaml.YAMLError, ValidationError, AttributeError) as error:
-        cause = say("The rule file %(file)s is invalid: %(error)s", file=f"{key}.yaml", error=error)
-        raise StudyError([Fault(cause, key="rule")]) from error
+        return Rule.model_validate({**_parse_yaml(text), "key": key, "text": text})
+    except InvalidValueError as error:
+        raise invalid_rule(key, [error.text]) from error
+    except ValidationError as error:
+        causes = [at_key(place, cause) for place, cause in schema_problems(error)]
+        raise invalid_rule(key, causes) from error
 
 
-@cache
-def _load(file: Path) -> Rule:
-    return read_rule(file.stem, file.read_text("utf-8"))
+def at_key(place: str, cause: Text) -> Text:
+    if not place:
+        return cause
+    return Text(zh=f"{place}：{cause.zh}", en=f"{place}: {cause.en}")
+
+
+def decode_rule(key: str, data: bytes) -> Rule:
+    """From a file's bytes, whatever editor saved them. Raises StudyError."""
+    try:
+        text = decode(data)
+    except StudyError as error:
+        raise invalid_rule(key, [fault.cause for fault in error.faults]) from error
+    return read_rule(key, text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def read_rule_file(file: Path) -> Rule:
+    """Raises StudyError."""
+    try:
+        data = file.read_bytes()
+    except OSError as error:
+        raise invalid_rule(file.stem, [say("It cannot be read: %(cause)s", cause=str(error.strerror))]) from error
+    return decode_rule(file.stem, data)
+
+
+_read_once = cache(read_rule_file)
 
 
 def rule_keys() -> list[str]:
@@ -227,4 +329,9 @@ def rule_keys() -> list[str]:
 
 
 def get_rule(key: str) -> Rule:
-    return _load(_files()[key])
+    """A shipped one, or one in CFPWEB_RULES_DIR. Raises StudyError."""
+    return _read_once(_files()[key])
+
+
+def shipped_rule(key: str) -> Rule:
+    return _read_once(shipped_files()[key])

@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 from cfpweb.accounts.models import User
 from cfpweb.engine import checks, library, schema
 from cfpweb.engine import vocabulary as words
-from cfpweb.engine.checks import Problem
+from cfpweb.engine.errors import Problem
 from cfpweb.engine.numbers import plain
-from cfpweb.engine.rules import Rule, get_rule
+from cfpweb.engine.rules import Rule, shipped_rule
 from cfpweb.engine.terms import factor_intensity
 from cfpweb.engine.text import Text, say
 from cfpweb.factors.library import DETAILS
@@ -237,7 +237,7 @@ class FactorForm(_ValuesForm):
 
 class LibraryForm(_ValuesForm):
     def __init__(self, data: QueryDict | None, entry: LibraryFactor, user: User) -> None:
-        super().__init__(data, entry.data, get_rule("general"))
+        super().__init__(data, entry.data, shipped_rule("general"))
         self.initial.update({name: getattr(entry, name) for name in DETAILS})
         studies = forms.ModelMultipleChoiceField(
             Study.objects.restrict(user).light(),
@@ -258,6 +258,9 @@ class LibraryForm(_ValuesForm):
                     line("aliases", _("Aliases"), _("Parted by |.")),
                 ),
                 line("caution", _("Caution")),
+                self.extra(
+                    "has_proxy_aliases", tick(_("For a row named by one of its aliases, it is only a stand-in"))
+                ),
                 self.extra("verified", tick(_("Verified by a third party"))),
                 self.extra(
                     "private", tick(_("Private to the studies below"), help_text=_("A supplier's data always is."))

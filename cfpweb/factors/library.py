@@ -5,14 +5,24 @@ import secrets
 from collections.abc import Iterable
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Case, F, When
 
 from cfpweb.engine import library, schema
-from cfpweb.factors.models import LibraryFactor, LibraryQuerySet
+from cfpweb.factors.models import LibraryFactor, LibraryQuerySet, library_uuid
 from cfpweb.tabular.words import folded
 
-DETAILS = ("aliases", "publisher", "document", "region", "licence", "caution", "verified", "private")
+DETAILS = (
+    "aliases",
+    "publisher",
+    "document",
+    "region",
+    "licence",
+    "caution",
+    "has_proxy_aliases",
+    "verified",
+    "private",
+)
 
 
 def _sounds(names: Iterable[str]) -> list[str]:
@@ -23,7 +33,9 @@ def _sounds(names: Iterable[str]) -> list[str]:
 
 
 def indexed(entry: LibraryFactor) -> LibraryFactor:
-    data = entry.data = entry.data | {"library": entry.key}
+    entry.uuid = library_uuid(entry.key)
+    entry.data = entry.data | {"library": entry.key}
+    data = entry.data
     written = [data["name"], data.get("name_en", ""), *entry.aliases.split("|")]
     # 天然气（固定燃烧） and "Natural gas, stationary" are also known by what comes first.
     names = list(
@@ -41,8 +53,6 @@ def indexed(entry: LibraryFactor) -> LibraryFactor:
 
 
 def load_shipped() -> None:
-    if LibraryFactor._meta.db_table not in connection.introspection.table_names():
-        return  # Migrating backwards.
     with transaction.atomic():
         stored = {entry.key: entry for entry in LibraryFactor.objects.filter(firm=None)}
         for key, each in library.entries().items():
@@ -51,6 +61,7 @@ def load_shipped() -> None:
                 "data": schema.document(each.factor),
                 "aliases": "|".join(each.aliases),
                 "caution": each.note,
+                "has_proxy_aliases": each.has_proxy_aliases,
             }
             values |= {name: getattr(each, name) for name in ("publisher", "document", "region", "licence")}
             values |= {

@@ -14,7 +14,7 @@ from cfpweb import paths
 from cfpweb.engine import library, schema
 from cfpweb.engine.units import dimension, ratio
 from cfpweb.factors.models import LibraryFactor
-from cfpweb.factors.offers import Offer, Shelf
+from cfpweb.factors.options import AvailableFactors, FactorOption
 from cfpweb.studies.models import Line, StudyFactor
 from cfpweb.studies.slots import Slot
 from cfpweb.tabular.words import folded
@@ -27,7 +27,7 @@ _MATERIALS = {"", "material", "chemical", "packaging", "food", "water"}
 
 @dataclass
 class Suggestion:
-    offers: list[Offer]  # They add up.
+    offers: list[FactorOption]  # They add up.
     strength: int
     reasons: list[str]
     stand_in: bool = False
@@ -61,7 +61,7 @@ def _sounds_green(name: str) -> bool:
     return bool(_sources_in(name, "clean_power") or re.search(_table()["green_words"], name, re.IGNORECASE))
 
 
-def _preference(offer: Offer) -> tuple[int, str]:
+def _preference(offer: FactorOption) -> tuple[int, str]:
     """The standards' order: verified supplier data, a domestic average, then foreign data."""
     entry, quality = offer.entry, offer.factor.quality
     if quality and quality.source == "supplier":
@@ -84,9 +84,9 @@ def _settle_units(each: Suggestion, slot: Slot) -> None:
 
 
 class Matcher:
-    def __init__(self, shelf: Shelf, slots: list[Slot]) -> None:
-        self.shelf, self.study = shelf, shelf.study
-        self.index = list(shelf.entries.values_list("key", "names", "category"))
+    def __init__(self, available: AvailableFactors, slots: list[Slot]) -> None:
+        self.available, self.study = available, available.study
+        self.index = list(available.entries.values_list("key", "names", "category"))
         self.by_name: dict[str, list[tuple[str, str]]] = defaultdict(list)
         for key, names, category in self.index:
             for name in names.strip("|").split("|"):
@@ -94,12 +94,12 @@ class Matcher:
         self.loaded: dict[str, LibraryFactor | None] = {}
         self.earlier = self.earlier_choices({slot.line.name for slot in slots})
 
-    def load(self, keys: list[str]) -> list[Offer]:
+    def load(self, keys: list[str]) -> list[FactorOption]:
         if missing := [key for key in keys if key not in self.loaded]:
             self.loaded |= dict.fromkeys(missing) | {
-                entry.key: entry for entry in self.shelf.entries.filter(key__in=missing)
+                entry.key: entry for entry in self.available.entries.filter(key__in=missing)
             }
-        return self.shelf.offers(filter(None, map(self.loaded.get, keys)))
+        return self.available.offers(filter(None, map(self.loaded.get, keys)))
 
     def earlier_choices(self, names: set[str]) -> dict[tuple[str, str, str], list[str]]:
         """The library factors last chosen in this firm for a row of this name, flow and material."""
@@ -132,8 +132,7 @@ class Matcher:
         for offer in self.load(exact[:40]):
             entry = offer.entry
             assert entry is not None
-            # The library says so where an alias leads to a proxy.
-            proxy = "替代数据" in entry.caution and not folded(offer.factor.name).startswith(bare)
+            proxy = entry.has_proxy_aliases and not folded(offer.factor.name).startswith(bare)
             yield Suggestion([offer], NAMED, [_("Its name or alias matches")], proxy)
         least = 4 if bare.isascii() else 2
         parts = {bare[i:j] for i in range(min(len(bare), 40)) for j in range(i + least, min(len(bare), 40) + 1)}
@@ -148,7 +147,7 @@ class Matcher:
         ]
         for offer in self.load([key for key in dict.fromkeys(similar) if key not in exact][:12]):
             yield Suggestion([offer], SIMILAR, [_("Only a similar name")], stand_in=True)
-        for offer in self.shelf.own.values():
+        for offer in self.available.own.values():
             if not offer.entry and folded(offer.factor.name) in (whole, bare):
                 yield Suggestion([offer], NAMED, [_("This study's own factor of that name")])
 
@@ -168,10 +167,10 @@ class Matcher:
 
     def edition(self, series: str, line: schema.Line, strength: int, doubt: str = "") -> Iterator[Suggestion]:
         year = line.quality.year if line.quality else self.study.period_end.year
-        editions = list(self.shelf.entries.filter(series=series).order_by("-year"))
+        editions = list(self.available.entries.filter(series=series).order_by("-year"))
         for edition in [each for each in editions if each.year <= year][:1] or editions[-1:]:
             reason = _("The footprint factor nearest to the data's year, %(year)s") % {"year": year}
-            yield Suggestion([self.shelf.offer(edition)], strength, [reason], doubt=doubt)
+            yield Suggestion([self.available.offer(edition)], strength, [reason], doubt=doubt)
 
     def named_power(self, name: str) -> tuple[list[Suggestion], list[str]]:
         """The footprint factors of this very name: the firm's and the study's own, and the shipped series."""

@@ -1,5 +1,6 @@
 from functools import cached_property
 from typing import Self
+from uuid import UUID, uuid5
 
 from django.db import models
 from django.urls import reverse
@@ -7,6 +8,13 @@ from django.urls import reverse
 from cfpweb.accounts.models import Firm
 from cfpweb.engine import schema
 from cfpweb.studies.models import Study
+
+_NAMESPACE = UUID("6f1d3b0e-52a7-4c89-9d41-8e0c7a3f25b6")
+
+
+def library_uuid(key: str) -> UUID:
+    """From its key, so that a shipped factor has the same in every installation."""
+    return uuid5(_NAMESPACE, key)
 
 
 class LibraryQuerySet(models.QuerySet["LibraryFactor"]):
@@ -22,6 +30,7 @@ class LibraryQuerySet(models.QuerySet["LibraryFactor"]):
 class LibraryFactor(models.Model):
     """A shipped factor, or a firm's own. A new value is a new row of the same series."""
 
+    uuid = models.UUIDField(unique=True, editable=False)
     firm = models.ForeignKey(Firm, models.CASCADE, null=True, related_name="factors")
     key = models.CharField(max_length=200, unique=True)
     series = models.CharField(max_length=200, db_index=True)
@@ -34,6 +43,7 @@ class LibraryFactor(models.Model):
     region = models.CharField(max_length=40, blank=True)
     licence = models.TextField(blank=True)
     caution = models.TextField(blank=True)
+    has_proxy_aliases = models.BooleanField(default=False)  # For those names it is only a stand-in.
     verified = models.BooleanField(default=False)
     private = models.BooleanField(default=False)
     studies = models.ManyToManyField(Study, blank=True, related_name="private_factors")

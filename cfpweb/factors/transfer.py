@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 from django.db import transaction
 
 from cfpweb.engine import checks, schema
-from cfpweb.engine.checks import Problem
-from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.errors import InvalidValueError, Problem
 from cfpweb.engine.library import GAS_COLUMNS, ORIGIN_COLUMNS, factor_document, given
-from cfpweb.engine.rules import get_rule
+from cfpweb.engine.rules import shipped_rule
 from cfpweb.engine.text import say
 from cfpweb.engine.values import storable
 from cfpweb.factors import totals
@@ -26,7 +25,7 @@ _FUEL_COLUMNS = {key: f"fuel_{key}" for key in ("ncv_gj", "carbon_t_per_gj", "ox
 COLUMNS = [
     "name_zh", "name_en", "aliases", "category", "region", "year", "per_unit", "kg_co2e", "kg_co2", "kg_ch4", "kg_n2o",
     "gwp_basis", "scope", "publisher", "document", "table_ref", "licence", "note", "source", "type", "verified",
-    "aircraft", *ORIGIN_COLUMNS.values(), *_FUEL_COLUMNS.values(), "fuel_biogenic",
+    "aircraft", *ORIGIN_COLUMNS.values(), *_FUEL_COLUMNS.values(), "fuel_biogenic", "proxy_aliases",
 ]  # fmt: skip
 _REQUIRED = ("name_zh", "per_unit", "year", "publisher", "source", "type")
 _YES = ("yes", "y", "true", "1", "是", "√", "✓")
@@ -92,7 +91,7 @@ def _read_row(grid: Grid, row: int, columns: dict[str, int], mark: str) -> tuple
                 values[name] = _read_number(cell, name, mark)
             elif name in ("verified", "aircraft"):
                 values[name] = as_text(cell).lower() in _YES
-            elif name == "fuel_biogenic":
+            elif name in ("fuel_biogenic", "proxy_aliases"):
                 values[name] = _read_yes_or_no(cell)
             else:
                 values[name] = (
@@ -115,13 +114,19 @@ def _factor(values: dict[str, Any]) -> tuple[schema.Factor | None, list[Problem]
     factor, faults = validate(schema.Factor, document)
     if factor is None:
         return None, faults
-    faults += checks.factor_problems(factor, get_rule("general"))
+    faults += checks.factor_problems(factor, shipped_rule("general"))
     if factor.fuel and (factor.co2e or factor.gases.get("CO2")):
         cause = say("The fuel's properties give its CO2, which would be counted twice. Keep either them or this.")
         faults.append(("kg_co2e" if factor.co2e else "kg_co2", cause))
     elif factor.co2e is not None and (clash := totals.contradiction(factor, given(values, GAS_COLUMNS))):
         faults.append(("kg_co2e", clash))
     return factor, faults
+
+
+def _has_proxy_aliases(values: dict[str, Any], columns: dict[str, int]) -> bool:
+    if "proxy_aliases" in columns:
+        return bool(values["proxy_aliases"])
+    return "替代数据" in values["note"]  # So release 0.1.0's template said it.
 
 
 def _read(grid: Grid) -> Iterator[_Row | Remark]:
@@ -154,6 +159,7 @@ def _read(grid: Grid) -> Iterator[_Row | Remark]:
         if factor and not faults:
             details = values | {
                 "caution": values["note"],
+                "has_proxy_aliases": _has_proxy_aliases(values, columns),
                 "verified": bool(values["verified"]),
                 "private": values["source"] == "supplier",
             }

@@ -1,20 +1,19 @@
 from django.urls import include, path
 
 from cfpweb.factors.views import helpers, library, study
-from cfpweb.studies.access import in_turn
 
 _STUDY = [
-    in_turn("factors/", study.listing, "factors"),
-    in_turn("factors/suggestions/", study.suggestions, "suggestions"),
-    in_turn("factors/new/", study.add, "add_factor"),
-    in_turn("factors/<int:factor_id>/", study.edit, "factor"),
-    in_turn("factors/<int:factor_id>/delete/", study.delete, "delete_factor"),
-    in_turn("factors/<int:factor_id>/version/", library.decide, "decide_version"),
-    in_turn("lines/<int:line_id>/slots/<path>/", study.pick, "pick"),
-    in_turn("lines/<int:line_id>/slots/<path>/remove/", study.unpick, "unpick"),
-    in_turn("lines/<int:line_id>/slots/<path>/new/", study.add, "add_factor_to"),
-    in_turn("lines/<int:line_id>/steam/", helpers.steam, "steam"),
-    in_turn("processes/<int:process_id>/methane/<source>/", helpers.methane, "methane"),
+    path("factors/", study.listing, name="factors"),
+    path("factors/suggestions/", study.suggestions, name="suggestions"),
+    path("factors/new/", study.add, name="add_factor"),
+    path("factors/<int:factor_id>/", study.edit, name="factor"),
+    path("factors/<int:factor_id>/delete/", study.delete, name="delete_factor"),
+    path("factors/<int:factor_id>/version/", library.decide, name="decide_version"),
+    path("lines/<int:line_id>/slots/<path>/", study.pick, name="pick"),
+    path("lines/<int:line_id>/slots/<path>/remove/", study.unpick, name="unpick"),
+    path("lines/<int:line_id>/slots/<path>/new/", study.add, name="add_factor_to"),
+    path("lines/<int:line_id>/steam/", helpers.steam, name="steam"),
+    path("processes/<int:process_id>/methane/<source>/", helpers.methane, name="methane"),
 ]
 
 urlpatterns = [

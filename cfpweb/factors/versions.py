@@ -6,15 +6,12 @@ from functools import cached_property
 from django.db.models import QuerySet
 
 from cfpweb.engine import Result, library, schema
-from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.findings import digest
 from cfpweb.engine.numbers import add_up
-from cfpweb.engine.text import say
 from cfpweb.engine.units import ratio
 from cfpweb.factors.models import KeptVersion, LibraryFactor
-from cfpweb.factors.offers import Offer
+from cfpweb.factors.options import FactorOption
 from cfpweb.jobs.queue import latest_result
-from cfpweb.studies import changes, services, slots
 from cfpweb.studies.models import State, Study, StudyFactor
 
 
@@ -24,9 +21,9 @@ class Update:
     newer: LibraryFactor
 
     @cached_property
-    def offers(self) -> tuple[Offer, Offer]:
+    def offers(self) -> tuple[FactorOption, FactorOption]:
         gwp = self.held.study.product_rule.gwp
-        return Offer("", schema.Factor.model_validate(self.held.data), None, gwp), Offer(
+        return FactorOption("", schema.Factor.model_validate(self.held.data), None, gwp), FactorOption(
             "", self.newer.factor, self.newer, gwp
         )
 
@@ -85,20 +82,3 @@ def pending(studies: QuerySet[Study], firm_id: int) -> list[Update]:
     kept = set(KeptVersion.objects.filter(study__in=live).values_list("study", "factor_key", "newer"))
     updates = (Update(each, behind[each.pk]) for each in held.order_by("study", "pk"))
     return [each for each in updates if (each.held.study_id, each.held.key, each.mark) not in kept]
-
-
-def take(update: Update) -> None:
-    """Raises InvalidValueError if a row's unit does not convert to the newer one's."""
-    study = update.held.study
-    if update.offers[1].value is None:
-        raise InvalidValueError(say("The newer version has a gas that this study's GWP set lacks."))
-    for cause in slots.misfits(study, update.held.key, update.newer.factor):
-        raise InvalidValueError(cause)
-    update.held.data = update.newer.data
-    services.save_part(update.held)
-
-
-def keep(update: Update) -> None:
-    study = update.held.study
-    study.kept_versions.create(factor_key=update.held.key, newer=update.mark)
-    changes.log(study, "kept", update.held.key, str(update.held), None, {"name": str(update.newer)})

@@ -10,6 +10,7 @@ from cfpweb import engine
 from cfpweb.engine.findings import UNDER_EVERY_RULE
 from cfpweb.engine.library import repeats_its_total
 from cfpweb.engine.result import METHOD
+from cfpweb.evidence.files import intact_content
 from cfpweb.issuing.first_method import as_by_first_method
 from cfpweb.issuing.models import FILES, IssuedReport, fingerprint
 from cfpweb.jobs.models import method_of
@@ -45,6 +46,12 @@ def _damaged_files(report: IssuedReport) -> Iterator[str]:
             yield f"{name} is not made yet"
         elif fingerprint(report.frozen(name)) != kept:
             yield f"{name} does not match its SHA-256"
+
+
+def lost_evidence(report: IssuedReport) -> Iterator[str]:
+    for evidence in report.study.evidence.filter(removed=False):
+        if intact_content(evidence) is None:
+            yield f"its evidence “{evidence.name}” is missing or damaged (evidence/{evidence.sha256})"
 
 
 def _false_facts(report: IssuedReport, study: engine.Study, result: engine.Result) -> Iterator[str]:

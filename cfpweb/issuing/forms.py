@@ -6,6 +6,7 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from cfpweb.accounts.models import User
 from cfpweb.studies.models import FROZEN, Study
 from cfpweb.web.fields import DayField, TextField, helper, select, tick
 
@@ -47,11 +48,10 @@ class OfferForm(forms.Form):
         help_text=_("Who agreed for the producer, when, and in what document."),
     )
 
-    def __init__(self, data: Any, supplier: Study) -> None:
+    def __init__(self, data: Any, supplier: Study, user: User) -> None:
         super().__init__(data)
-        assert supplier.editor is not None
         field = self.fields["study"]
         assert isinstance(field, forms.ModelChoiceField)
         field.queryset = (
-            Study.objects.restrict(supplier.editor).light().exclude(state__in=FROZEN).exclude(product=supplier.product)
+            Study.objects.restrict(user).light().exclude(state__in=FROZEN).exclude(product=supplier.product)
         )

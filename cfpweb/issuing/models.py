@@ -1,5 +1,6 @@
 from hashlib import sha256
 from typing import Self
+from uuid import uuid4
 
 from django.db import models
 from django.urls import reverse
@@ -34,6 +35,7 @@ class ReportManager(models.Manager["IssuedReport"]):
 class IssuedReport(models.Model):
     """Written once. Only whether it is published can change; its status is its study's state."""
 
+    uuid = models.UUIDField(default=uuid4, unique=True, editable=False)
     study = models.OneToOneField(Study, models.PROTECT, related_name="report")
     number = models.CharField(max_length=60, unique=True)
     version = models.PositiveSmallIntegerField()
@@ -54,7 +56,7 @@ class IssuedReport(models.Model):
     facts = models.JSONField()  # All that the public page and the label may show of the study.
     token = models.CharField(max_length=60, unique=True)
     printed_url = models.TextField(blank=True)  # In the PDF's QR code.
-    published = models.BooleanField(default=False)
+    published = models.BooleanField(default=False)  # What its issuer wants; see `is_public`.
 
     objects = ReportManager()
 
@@ -73,14 +75,25 @@ class IssuedReport(models.Model):
         return reverse("public", args=[self.token])
 
     @property
+    def has_pdf(self) -> bool:
+        """Until it has, its number is only reserved."""
+        return bool(self.pdf_sha256)
+
+    @property
+    def is_public(self) -> bool:
+        return self.published and self.has_pdf
+
+    @property
     def is_valid(self) -> bool:
-        return self.study.state == State.ISSUED and self.valid_until >= timezone.localdate()
+        return self.has_pdf and self.study.state == State.ISSUED and self.valid_until >= timezone.localdate()
 
     @property
     def status(self) -> str:
-        if self.study.state == State.ISSUED:
-            return _("Valid") if self.is_valid else _("Expired")
-        return self.study.get_state_display()
+        if self.study.state != State.ISSUED:
+            return self.study.get_state_display()
+        if not self.has_pdf:
+            return _("Not valid until its PDF is made")
+        return _("Valid") if self.is_valid else _("Expired")
 
     @property
     def verification_outcome(self) -> Text | None:
@@ -91,9 +104,8 @@ class IssuedReport(models.Model):
 
     def outcome(self) -> tuple[engine.Study, engine.Result]:
         rule = read_rule(self.study.rule, self.frozen("rule_file").decode())
-        return engine.read_study(self.frozen("study_file"), rule), engine.Result.model_validate_json(
-            self.frozen("result")
-        )
+        study = engine.read_study(self.frozen("study_file"), rule)
+        return study, engine.Result.model_validate_json(self.frozen("result"))
 
 
 class OfferQuerySet(models.QuerySet["Offer"]):

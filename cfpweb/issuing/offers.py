@@ -2,6 +2,9 @@
 
 from math import fsum, isclose
 
+from django.utils import timezone
+
+from cfpweb.accounts.models import User
 from cfpweb.engine import schema
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.factor import Origins
@@ -9,8 +12,11 @@ from cfpweb.engine.gate import gate_origins
 from cfpweb.engine.numbers import plain
 from cfpweb.engine.text import say
 from cfpweb.issuing.models import IssuedReport, Offer
-from cfpweb.studies import changes, services, slots
+from cfpweb.studies import slots
+from cfpweb.studies.duplicating import copy_rows
+from cfpweb.studies.editing import editing
 from cfpweb.studies.models import Study, StudyFactor
+from cfpweb.studies.rights import may_manage, may_oversee, require_right
 
 
 def _per_unit(study: schema.Study, cradle_to_gate: float) -> tuple[float, Origins | None]:
@@ -59,25 +65,23 @@ def supplier_factor(report: IssuedReport) -> schema.Factor:
     )
 
 
-def offer(report: IssuedReport, study: Study, consent: str) -> Offer:
+def offer(report: IssuedReport, study: Study, consent: str, *, by: User) -> Offer:
     """It takes the place of an earlier version of the same report, wherever the study uses that."""
-    assert study.editor is not None
-    factor, base = supplier_factor(report), report.number.partition("-V")[0]
-    with changes.editing(study):
-        earlier = study.offers.filter(factor_key=base).first()
-        stored = study.factors.filter(key=base).first() or StudyFactor(study=study, key=base)
-        for cause in slots.misfits(study, base, factor):
-            raise InvalidValueError(cause)
-        stored.data = schema.document(factor)
-        services.save_part(stored)
-        made = Offer(
-            pk=earlier.pk if earlier else None,
-            report=report,
-            study=study,
-            factor_key=base,
-            consent=consent,
-            recorded_by=study.editor,
-        )
-        made.save()
-        changes.log(study, "offer", base, report.number, None, {"consent": consent})
-        return made
+    require_right(may_oversee, by, report.study)
+    require_right(may_manage, by, study)
+    factor = supplier_factor(report)
+    key = report.number.partition("-V")[0]
+    slots.refuse_misfit(study, key, factor)
+    with editing(study, by=by, right=may_manage) as edit:
+        held = study.factors.filter(key=key).first() or StudyFactor(study=study, key=key)
+        held.data = schema.document(factor)
+        edit.save(held)
+        values = {"report": report, "consent": consent, "recorded_by": by, "recorded_at": timezone.now()}
+        made, _is_new = study.offers.update_or_create(factor_key=key, defaults=values)
+        edit.log("offer", key, report.number, None, {"consent": consent})
+    return made
+
+
+def copy_offers(original: Study, copy: Study) -> None:
+    """Within the command that makes the copy, whose supplier factors rest on the same consent."""
+    copy_rows(original.offers.all(), copy)

@@ -2,7 +2,8 @@
 
 from django.db import transaction
 
-from cfpweb.issuing.models import IssuedReport, fingerprint
+from cfpweb.issuing.commands import store_pdf
+from cfpweb.issuing.models import IssuedReport
 from cfpweb.jobs import running
 from cfpweb.jobs.app import app
 from cfpweb.jobs.models import Job
@@ -14,7 +15,7 @@ def _freeze_pdf(job: Job) -> None:
     running.record(job, step=Job.Step.RENDERING)
     pdf = render_report(*report.outcome(), "pdf", report.language, public_url=report.printed_url)
     with transaction.atomic():
-        IssuedReport.objects.filter(pk=report.pk, pdf_sha256="").update(pdf=pdf, pdf_sha256=fingerprint(pdf))
+        store_pdf(report, pdf)
         running.record(job, state=Job.State.DONE)
 
 

@@ -1,16 +1,15 @@
 from django.urls import include, path
 
 from cfpweb.issuing import views
-from cfpweb.studies.access import in_turn
 
 _STUDY = [
-    in_turn("", views.issue, "issue"),
-    in_turn("files/<name>/", views.frozen_file, "frozen_file"),
-    in_turn("label.<form>", views.carbon_label, "label"),
-    in_turn("correct/", views.correct, "correct"),
-    in_turn("withdraw/", views.withdraw, "withdraw"),
-    in_turn("publish/", views.publish, "publish"),
-    in_turn("offer/", views.offer, "offer"),
+    path("", views.issue, name="issue"),
+    path("files/<name>/", views.frozen_file, name="frozen_file"),
+    path("label.<form>", views.carbon_label, name="label"),
+    path("correct/", views.correct, name="correct"),
+    path("withdraw/", views.withdraw, name="withdraw"),
+    path("publish/", views.publish, name="publish"),
+    path("offer/", views.offer, name="offer"),
 ]
 
 urlpatterns = [

@@ -2,17 +2,15 @@
 
 from dataclasses import dataclass
 
-from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 
-from cfpweb.accounts.models import Role
-from cfpweb.engine import Result
+from cfpweb.accounts.models import Role, User
 from cfpweb.engine.text import Text
 from cfpweb.engine.vocabulary import OUTCOMES
 from cfpweb.jobs import queue
-from cfpweb.studies import changes, services
 from cfpweb.studies.documents import Document
 from cfpweb.studies.models import Event, Study
+from cfpweb.studies.rights import may_verify
 
 FAILED = Q(descriptions__verification__outcome="failed")
 
@@ -38,25 +36,19 @@ def _is_a_verifiers(change: Event | None) -> bool:
     return change is not None and change.user is not None and change.user.role == Role.VERIFIER
 
 
-def may_record(study: Study) -> bool:
+def may_record(user: User, study: Study) -> bool:
     """A consultant may enter an opinion that came on paper, but never touch a failure that a verifier saved."""
-    if not study.may_verify or study.editor is None:
+    if not may_verify(user, study):
         return False
-    if study.editor.role == Role.VERIFIER or not has_failed(study):
+    if user.role == Role.VERIFIER or not has_failed(study):
         return True
     return not _is_a_verifiers(_history(study).first())
 
 
-def record(study: Study, values: Document) -> None:
-    """An opinion is about one result: the one that its writer could read."""
-    with changes.editing(study):
-        study.refresh_from_db(fields=["descriptions"])
-        if not may_record(study):
-            raise PermissionDenied
-        services.describe(study, "verification", values)
-        job = queue.latest_result(study)
-        basis = Result.model_validate_json(job.result).basis if job else ""
-        Study.objects.filter(pk=study.pk).update(verified_basis=basis)
+def latest_basis(study: Study) -> str:
+    """An opinion is about one result, which this names. Blank before the first."""
+    job = queue.latest_result(study)
+    return job.basis if job else ""
 
 
 @dataclass(frozen=True)
@@ -69,7 +61,7 @@ class Standing:
     failed_elsewhere: list[Study]  # Of the same product and period; a copy has none of its original's record.
 
 
-def standing(study: Study) -> Standing:
+def standing(study: Study, reader: User) -> Standing:
     own, history = record_of(study), _history(study)
     is_earlier_verified = study.corrects is not None and bool(record_of(study.corrects))
     overturned = None if has_failed(study) else history.filter(before__outcome="failed").first()
@@ -86,5 +78,5 @@ def standing(study: Study) -> Standing:
         saved=history.first(),
         overturned=None if _is_a_verifiers(overturned) else overturned,
         corrected=study.corrects if is_earlier_verified and not own else None,
-        failed_elsewhere=list(others.exclude(pk=study.pk).restrict(study.editor).light()) if study.editor else [],
+        failed_elsewhere=list(others.exclude(pk=study.pk).restrict(reader).light()),
     )

@@ -12,7 +12,10 @@ from cfpweb.studies.models import Study
 
 
 class _Stamp(BaseModel):
+    """What can be read of a stored result without building all of it."""
+
     method: int = 1
+    basis: str = ""
 
 
 def method_of(result: str | bytes) -> int:
@@ -89,6 +92,11 @@ class Job(models.Model):
     def is_by_todays_method(self) -> bool:
         """Of a finished calculation. The rule's text counts as part of the method."""
         return self.rule_file == self.study.product_rule.text and method_of(self.result) == METHOD
+
+    @property
+    def basis(self) -> str:
+        """Of a finished calculation: a digest of its figures."""
+        return _Stamp.model_validate_json(self.result).basis
 
     def outcome(self) -> tuple[engine.Study, engine.Result]:
         study = engine.read_study(self.study_file.encode(), read_rule(self.study.rule, self.rule_file))

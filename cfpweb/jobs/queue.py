@@ -75,7 +75,7 @@ def latest_result(study: Study) -> Job | None:
     return done.order_by("-revision", "-pk").first()
 
 
-def catch_up(study: Study, job: Job | None) -> bool:
+def reload_if_just_calculated(study: Study, job: Job | None) -> bool:
     """Whether the calculation ended after `study` was read. If so, that is read again."""
     if job is None or job.state != Job.State.DONE or job.revision == study.result_revision:
         return False

@@ -16,6 +16,7 @@ from django.utils import timezone
 from cfpweb import engine
 from cfpweb.engine.text import Text, say
 from cfpweb.jobs.models import Job
+from cfpweb.studies.rule_files import MissingRuleError
 
 MOST_ATTEMPTS = 3
 
@@ -91,6 +92,8 @@ def run(job_id: int, work: Callable[[Job], None]) -> None:
     except engine.StudyError as error:
         log.info("Job %s (%s): study %s has %s faults", job_id, job.task, job.study_id, len(error.faults))
         fail(job, error.faults)
+    except MissingRuleError as error:
+        fail(job, [engine.Fault(say("The product rule “%(key)s” is missing or unreadable.", key=error.key))])
     except Job.DoesNotExist:
         log.info("Job %s (%s) gave way to a newer calculation", job_id, job.task)
     except Exception as error:

@@ -5,7 +5,7 @@ from typing import Any
 from django import template
 
 from cfpweb.jobs.models import Job
-from cfpweb.jobs.queue import catch_up, latest_attempt
+from cfpweb.jobs.queue import latest_attempt, reload_if_just_calculated
 from cfpweb.studies.models import Study
 
 register = template.Library()
@@ -15,6 +15,6 @@ register = template.Library()
 def calculation_state(study: Study) -> dict[str, Any]:
     job = latest_attempt(study)
     # One that ended while this page was being made is still awaited, or the page would stay without its result.
-    active = job and (job.is_active or catch_up(study, job))
+    active = job and (job.is_active or reload_if_just_calculated(study, job))
     failed = job and job.state == Job.State.FAILED and job.revision == study.revision
     return {"active": job if active else None, "faults": job.fault_list() if job and failed else []}

@@ -17,9 +17,9 @@ from pydantic import BaseModel, ValidationError
 
 from cfpweb import __version__
 from cfpweb.accounts.models import Firm
+from cfpweb.evidence.models import evidence_folder
 from cfpweb.operations import rows
 from cfpweb.operations.startup import RefusalError, migrate
-from cfpweb.review.models import evidence_folder
 
 _MANIFEST = "manifest.json"
 _NAME = re.compile(r"tables/\w+\.jsonl|evidence/[0-9a-f]{64}|rules/[^/\\:]+\.yaml")

@@ -32,13 +32,14 @@ def _worker(options: Namespace) -> int:
 
 def _audit(options: Namespace) -> int:
     start_django()
-    from cfpweb.issuing.audit import examine
+    from cfpweb.issuing.audit import examine, lost_evidence
     from cfpweb.issuing.models import IssuedReport
 
     migrate()
     count = differing = 0
     for report in IssuedReport.objects.order_by("pk").iterator():
         audit = examine(report)
+        audit.differences += lost_evidence(report)
         count += 1
         if audit.differences:
             differing += 1

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from typing import Any
+from uuid import UUID
 
 from django.core.management.color import no_style
 from django.db import connection, transaction
@@ -49,6 +50,8 @@ def one_moment() -> Iterator[None]:
 
 
 def _plain(value: Any) -> str:
+    if isinstance(value, UUID):
+        return str(value)
     return value.isoformat() if isinstance(value, date) else base64.b64encode(value).decode()
 
 

@@ -1,1 +1,1 @@
-"""Reviewing a study: the dashboard, workflow, questions, evidence, history, results and report texts."""
+"""Handing in a study's data, questioning them, and returning or approving them."""

@@ -24,8 +24,8 @@ from cfpweb.sheets.outputs import (
     take_output,
 )
 from cfpweb.sheets.places import Places
-from cfpweb.studies import services
 from cfpweb.studies.models import Study, UnitProcess
+from cfpweb.studies.presets import new_process
 from cfpweb.tabular.asking import SKIP, Choice, Interview, Question, Remark, leave_out
 from cfpweb.tabular.basis import FUNCTIONAL_UNIT, TOTALS, Basis, typed_count, typed_quantity
 from cfpweb.tabular.blocks import Block
@@ -172,7 +172,7 @@ class Bases:
         known = [each for each in self.places.processes if (each.sheet, each.name) == (process.sheet, name)]
         if known and not anew:
             return known[0]
-        fresh = services.new_process(process.sheet)
+        fresh = new_process(process.sheet)
         fresh.name, fresh.totals = name, basis.totals
         return fresh
 

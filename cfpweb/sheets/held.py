@@ -20,7 +20,7 @@ _lock = Lock()
 
 def _key(study: Study, upload: Upload, answers: Mapping[str, str], digest: str) -> tuple[object, ...]:
     telling = tuple(sorted((key, answer) for key, answer in answers.items() if key != SHOWN))
-    return upload.pk, upload.at, study.revision, study.may_manage, digest, telling
+    return upload.pk, upload.at, study.revision, study.state, digest, telling
 
 
 def hold(plan: Plan, upload: Upload) -> None:

@@ -2,7 +2,7 @@ from django.db import models
 from django.urls import reverse
 
 from cfpweb.accounts.models import Enterprise, User
-from cfpweb.review.models import Evidence
+from cfpweb.evidence.models import Evidence
 from cfpweb.studies.models import Study
 
 

@@ -89,7 +89,7 @@ def read_origin(study: Study, grids: list[Grid]) -> Origin:
         origin.ids = Ids.model_validate_json(_unfenced(_first_column(grids, IDS_SHEET)))
     if cells[1:] and not _is_own(study, origin):
         with suppress(engine.StudyError):
-            source = engine.read_study(_unfenced(cells[1:]).encode())
+            source = engine.read_study(_unfenced(cells[1:]).encode(), study.product_rule)
             if source.rule == study.rule:
                 origin.structure = schema.document(source)
     return origin

@@ -6,10 +6,13 @@ from copy import copy
 
 from cfpweb.engine import schema
 from cfpweb.engine.errors import InvalidValueError
-from cfpweb.studies import changes, checking, services
+from cfpweb.studies import checking
 from cfpweb.studies.documents import Document, header_document, scope_document
 from cfpweb.studies.importing import process_from
+from cfpweb.studies.keys import free_key, used_keys
 from cfpweb.studies.models import Sheet, Study, UnitProcess
+from cfpweb.studies.presets import new_process
+from cfpweb.studies.snapshots import Part, part_snapshot
 from cfpweb.tabular.asking import Interview, Remark
 from cfpweb.tabular.blocks import Block, dates_in
 from cfpweb.tabular.kinds import OUTPUT, WASTE
@@ -36,9 +39,9 @@ class Places:
         for process in self.processes:
             process.sheet = by_pk[process.sheet_id]
         self.recognised = {process.key: process for process in self.processes if process.key in recognised}
-        parts: list[changes.Part] = [*self.sheets.values(), *self.processes]
-        self.before = {id(part): changes.picture(part) for part in parts}
-        self.keys = services.used_keys(study, "process")
+        parts: list[Part] = [*self.sheets.values(), *self.processes]
+        self.before = {id(part): part_snapshot(part) for part in parts}
+        self.keys = used_keys(study, "process")
         self.used = set(study.lines.values_list("process__key", flat=True))
         self.by_source = {each["id"]: self.adopt(each, structure) for each in structure.get("processes", [])}
         self.rows: dict[Block, list[Row]] = defaultdict(list)
@@ -49,7 +52,7 @@ class Places:
         self.outputs: dict[str, Row] = {}
 
     def new_process(self, process: UnitProcess) -> UnitProcess:
-        process.key = process.key if process.key not in self.keys else services.free_key(process.sheet.key, self.keys)
+        process.key = process.key if process.key not in self.keys else free_key(process.sheet.key, self.keys)
         self.keys.add(process.key)
         self.processes.append(process)
         return process
@@ -100,7 +103,7 @@ class Places:
             return next((process for process in own if folded(process.name) == folded(name or "")), own[0])
         if process := next((process for process in own if folded(process.name) == folded(name)), None):
             return process
-        process = services.new_process(sheet)
+        process = new_process(sheet)
         process.name = name
         return self.new_process(process)
 
@@ -137,6 +140,6 @@ class Places:
         return [process for process in self.processes if process.key in self.first_rows]
 
     @property
-    def changed(self) -> list[changes.Part]:
-        parts: list[changes.Part] = [*self.sheets.values(), *self.processes]
-        return [part for part in parts if self.before.get(id(part)) != changes.picture(part)]
+    def changed(self) -> list[Part]:
+        parts: list[Part] = [*self.sheets.values(), *self.processes]
+        return [part for part in parts if self.before.get(id(part)) != part_snapshot(part)]

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
 
-from cfpweb.engine import checks, rules, schema
-from cfpweb.engine.errors import InvalidValueError
+from cfpweb.accounts.models import User
+from cfpweb.engine import rules, schema
+from cfpweb.engine.errors import InvalidValueError, Problem
 from cfpweb.engine.layout import section_of
 from cfpweb.engine.limits import MAX_MONTHS
 from cfpweb.engine.months import period_months
@@ -21,11 +22,13 @@ from cfpweb.sheets.flows import ask_treatment, settle_kinds
 from cfpweb.sheets.origin import read_origin
 from cfpweb.sheets.places import Places
 from cfpweb.sheets.recognising import Recognised
-from cfpweb.studies import changes, checking, rows, services
-from cfpweb.studies.bulk import Change
+from cfpweb.studies import checking, rows
 from cfpweb.studies.documents import Document, line_document
 from cfpweb.studies.importing import line_from
+from cfpweb.studies.keys import free_keys, used_keys
 from cfpweb.studies.models import Line, Study, StudyFactor, UnitProcess
+from cfpweb.studies.rights import may_manage
+from cfpweb.studies.snapshots import Change, Part, part_snapshot
 from cfpweb.tabular.asking import Question, Remark
 from cfpweb.tabular.kinds import OUTPUT, WASTE
 from cfpweb.tabular.reading import Reading
@@ -43,7 +46,7 @@ class Step:
 
 
 class Plan:
-    def __init__(self, study: Study, reading: Reading, *, file: SourceFile, table: str = "") -> None:
+    def __init__(self, study: Study, reading: Reading, *, by: User, file: SourceFile, table: str = "") -> None:
         self.study, self.reading, self.file = study, reading, file
         self.refusals, self.steps = reading.refusals, list[Step]()
         self.period = period_months(study.period_start, study.period_end)
@@ -51,13 +54,13 @@ class Plan:
         ask_about_certificates(self.rows)
         origin = read_origin(study, reading.grids)
         self.unshown = origin.ids.unshown if origin.ids else {}
-        self.structure = origin.structure if study.may_manage else {}
+        self.structure = origin.structure if may_manage(by, study) else {}
         self.recognised = Recognised(study, reading, origin)
         self.places = Places(study, self.rows, reading.interview, table, self.recognised.processes, self.structure)
         self.bases = Bases(study, self.places, reading.interview, self.recognised.lines.keys())
         self.factors = checking.study_factors(study)
         self.new_factors: dict[str, Document] = {}
-        self.keys = services.used_keys(study, "line")
+        self.keys = used_keys(study, "line")
         self.free_keys: dict[str, Iterator[str]] = {}  # By process.
         lines = self.load_lines()
         self.by_key = {line.key: line for line in lines if line.key in self.recognised.lines}
@@ -103,7 +106,7 @@ class Plan:
     def give_key(self, line: Line, process: UnitProcess) -> None:
         if not line.key or line.key in self.keys:
             if process.key not in self.free_keys:
-                self.free_keys[process.key] = services.free_keys(process.key, self.keys)
+                self.free_keys[process.key] = free_keys(process.key, self.keys)
             line.key = next(self.free_keys[process.key])
         self.keys.add(line.key)
 
@@ -134,7 +137,7 @@ class Plan:
 
     def plan_line(self, row: Row, process: UnitProcess, line: Line | None, months: dict[str, float]) -> None:
         stated = row.kind if row in self.stated else ""
-        before, source = changes.picture(line) if line else None, self.sources.get(row.more.get("id"))
+        before, source = part_snapshot(line) if line else None, self.sources.get(row.more.get("id"))
         table = process.sheet.table
         suggestion = next(
             (s for section in table.sections for s in section.rows if row.name in (s.name.zh, s.name.en)), None
@@ -159,7 +162,7 @@ class Plan:
         filler.fill(flow, fresh=fresh, suggestion=suggestion, file=self.file, months=months)
         self.refusals += filler.problems
         if not filler.problems:
-            self.steps.append(Step(row, line, before, changes.picture(line)))
+            self.steps.append(Step(row, line, before, part_snapshot(line)))
 
     def fresh_line(self, process: UnitProcess, flow: str, suggestion: rules.SuggestedRow | None) -> Line:
         fitting = suggestion if suggestion and suggestion.flow in (None, flow) else None
@@ -168,7 +171,7 @@ class Plan:
     def check(self) -> None:
         for step in self.changed:
             document = line_document(step.line, step.line.process.sheet)
-            found: list[checks.Problem] = checking.line_problems(self.study, document, step.line.supplier, self.factors)
+            found: list[Problem] = checking.line_problems(self.study, document, step.line.supplier, self.factors)
             for key, cause in found:
                 (filler := Filler(step.row, step.line)).refuse(key.partition(".")[0], cause)
                 self.refusals += filler.problems
@@ -181,12 +184,12 @@ class Plan:
     def changes(self) -> list[Change]:
         """All that is to be saved, each part before those that refer to it."""
         factors = [StudyFactor(study=self.study, key=key, data=data) for key, data in self.new_factors.items()]
-        parts: list[changes.Part] = [*factors, *self.places.changed]
-        others = [Change(part, self.places.before.get(id(part)), changes.picture(part)) for part in parts]
+        parts: list[Part] = [*factors, *self.places.changed]
+        others = [Change(part, self.places.before.get(id(part)), part_snapshot(part)) for part in parts]
         return others + [Change(step.line, step.before, step.after) for step in self.changed]
 
     @cached_property
     def digest(self) -> str:
         """Of what would be saved."""
-        pictures = [(change.before, change.after) for change in self.changes]
-        return sha256(json.dumps(pictures, sort_keys=True).encode()).hexdigest()[:16]
+        snapshots = [(change.before, change.after) for change in self.changes]
+        return sha256(json.dumps(snapshots, sort_keys=True).encode()).hexdigest()[:16]

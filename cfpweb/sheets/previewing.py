@@ -17,8 +17,8 @@ from cfpweb.sheets.flows import kind_key
 from cfpweb.sheets.marking import ROLES, Button, MarkedSheet
 from cfpweb.sheets.plan import Plan, Step
 from cfpweb.sheets.summary import sentences
-from cfpweb.studies import changes
 from cfpweb.studies.models import Sheet, UnitProcess
+from cfpweb.studies.snapshots import Part, part_snapshot
 from cfpweb.studies.wording import Wording
 from cfpweb.tabular.asking import SKIP, Question, Remark, as_written
 from cfpweb.tabular.basis import FUNCTIONAL_UNIT, TOTALS
@@ -142,9 +142,9 @@ def _steps(plan: Plan, wording: Wording) -> dict[str, Any]:
     return {"steps": [_step(plan, step, wording) for step in plan.changed[first : first + STEPS]], "pages": pages}
 
 
-def _other(plan: Plan, part: changes.Part, wording: Wording) -> tuple[str, list[tuple[str, str, str]]]:
+def _other(plan: Plan, part: Part, wording: Wording) -> tuple[str, list[tuple[str, str, str]]]:
     """A changed process or table."""
-    before, after = dict(plan.places.before.get(id(part)) or {}), dict(changes.picture(part))
+    before, after = dict(plan.places.before.get(id(part)) or {}), dict(part_snapshot(part))
     old, new = before.pop("totals", None), after.pop("totals", None)
     found = wording.changes(before, after)
     if isinstance(part, UnitProcess) and bool(old) != bool(new):

@@ -1,9 +1,9 @@
-"""Takes one change out of a row's picture, and keeps what has been done to the row since."""
+"""Takes one change out of a row's snapshot, and keeps what has been done to the row since."""
 
 from typing import Any
 
-from cfpweb.studies.bulk import differing_keys
 from cfpweb.studies.documents import Document
+from cfpweb.studies.snapshots import differing_keys
 
 # Each of these means something only with the others of its group.
 MEASURE = {"amount", "unit", "usage", "months", "process"}

@@ -1,23 +1,17 @@
-"""Undoes an import from its history entries. As with importing, it is planned before the study's lock is taken."""
+"""Plans the undoing of an import from its history entries."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
-from django.db import transaction
-
-from cfpweb.engine.errors import InvalidValueError
-from cfpweb.engine.memory import collector_paused
 from cfpweb.engine.text import Text, listed, say
-from cfpweb.review import evidence
 from cfpweb.sheets.models import Import
 from cfpweb.sheets.reverting import MEASURE, LaterWorkError, only_given_factors, reverted, values_under
-from cfpweb.studies import bulk, changes, checking
-from cfpweb.studies.access import OutdatedError, take_turn
-from cfpweb.studies.bulk import Change, differing_keys
+from cfpweb.studies import checking
 from cfpweb.studies.documents import Document, line_document
+from cfpweb.studies.editing import OutdatedError
 from cfpweb.studies.models import Line, Sheet, Study, UnitProcess
-from cfpweb.studies.restoring import fill_from_picture
+from cfpweb.studies.snapshots import KINDS, Change, differing_keys, fill_from_snapshot, part_snapshot
 
 MOST_NAMED = 10
 _BASIS = {"totals", "output"}
@@ -68,15 +62,15 @@ class Undoing:
         self.factors = checking.study_factors(self.study)
 
     def load_history(self, made: Import) -> None:
-        entries = self.study.events.filter(kind__in=changes.KINDS.values()).order_by("pk")
-        pictures = entries.values_list("kind", "key", "before", "after")
+        entries = self.study.events.filter(kind__in=KINDS.values()).order_by("pk")
+        snapshots = entries.values_list("kind", "key", "before", "after")
         self.imported: dict[str, dict[str, tuple[Document | None, Document]]] = defaultdict(dict)
-        for kind, key, before, after in pictures.filter(pk__range=(made.first_event, made.last_event)):
+        for kind, key, before, after in snapshots.filter(pk__range=(made.first_event, made.last_event)):
             self.imported[kind][key] = before, after or {}
         # How the import left the parts that have been edited since; None for those that were added since.
         self.as_left: dict[str, dict[str, Document | None]] = defaultdict(dict)
         for kind, key, before in entries.filter(pk__gt=made.last_event).values_list("kind", "key", "before"):
-            if before is None or before.keys() != {"previous"}:  # The system's own note, and no whole picture.
+            if before is None or before.keys() != {"previous"}:  # The system's own note, and no whole snapshot.
                 self.as_left[kind].setdefault(key, before)
         later_imports = list(self.study.imports.filter(pk__gt=made.pk, undone=False))
         self.reimported = {key for later in later_imports for key in later.lines}
@@ -96,10 +90,10 @@ class Undoing:
             return MEASURE
         if line.key not in self.as_left["line"]:
             return set()
-        return differing_keys(self.as_left["line"][line.key] or {}, changes.picture(line))
+        return differing_keys(self.as_left["line"][line.key] or {}, part_snapshot(line))
 
     def undo_line(self, line: Line, before: Document | None, after: Document) -> None:
-        now, name = changes.picture(line), line.name
+        now, name = part_snapshot(line), line.name
         try:
             if line.key in self.reimported or (before is None and not only_given_factors(after, now)):
                 raise LaterWorkError
@@ -114,7 +108,7 @@ class Undoing:
         if not {wanted[link] for link in ("process", "from") if link in wanted} <= self.processes.keys():
             raise LaterWorkError
         line.process, line.supplier = self.processes[wanted["process"]], self.processes.get(wanted.get("from", ""))
-        fill_from_picture(line, wanted)
+        fill_from_snapshot(line, wanted)
         if checking.line_problems(self.study, line_document(line, line.process.sheet), line.supplier, self.factors):
             raise LaterWorkError
         if differing_keys(now, wanted) & MEASURE and not line.awaits_amount:
@@ -123,7 +117,7 @@ class Undoing:
             self.changes.append(Change(line, now, wanted))
 
     def undo_process(self, process: UnitProcess) -> None:
-        now = changes.picture(process)
+        now = part_snapshot(process)
         as_left = self.as_left["process"].get(process.key) or now
         before, after = self.imported["process"].get(process.key, (as_left, as_left))
         if before is None:
@@ -137,8 +131,8 @@ class Undoing:
         blank = UnitProcess()
         for key in differing_keys(now, wanted):
             setattr(process, key, wanted[key] or getattr(blank, key))
-        if (picture := changes.picture(process)) != now:
-            self.changes.append(Change(process, now, picture))
+        if (snapshot := part_snapshot(process)) != now:
+            self.changes.append(Change(process, now, snapshot))
 
     def basis_goes_back(self, process: UnitProcess, before: Document, after: Document, now: Document) -> bool:
         """A basis or output that later work relies on stays, unless earlier amounts would be misread under it."""
@@ -173,7 +167,7 @@ class Undoing:
             self.changes.append(Change(process, now, None))
 
     def undo_header(self, sheet: Sheet, before: Document, after: Document) -> None:
-        now, imported = changes.picture(sheet), differing_keys(before, after)
+        now, imported = part_snapshot(sheet), differing_keys(before, after)
         keys = imported - differing_keys(after, now)
         if sheet.key in self.reimported_tables:
             keys = set()
@@ -184,43 +178,14 @@ class Undoing:
         sheet.prepared_on = date.fromisoformat(day) if (day := wanted.get("prepared_on")) else None
         sheet.period, sheet.default_quality = wanted.get("period"), wanted["default_quality"]
         if keys:
-            self.changes.append(Change(sheet, now, changes.picture(sheet)))
+            self.changes.append(Change(sheet, now, part_snapshot(sheet)))
 
     def undo_factors(self) -> None:
         if not (added := self.imported["factor"]):
             return
-        pictures = [changes.picture(line) for line in self.lines.values()]
-        lists = values_under("factor", pictures) + values_under("grid_factor", pictures)
+        snapshots = [part_snapshot(line) for line in self.lines.values()]
+        lists = values_under("factor", snapshots) + values_under("grid_factor", snapshots)
         used = {key for keys in lists for key in keys}
         for factor in self.study.factors.all():
             if factor.key in added and factor.key not in used and factor.data == added[factor.key][1]:
-                self.changes.append(Change(factor, changes.picture(factor), None))
-
-
-@collector_paused()
-def undo_import(study: Study, *, made: Import) -> list[str]:
-    """Gives the processes whose basis or output stays. Raises InvalidValueError, or OutdatedError."""
-    undoing = Undoing(study, made)
-    with transaction.atomic():
-        try:
-            take_turn(study, "enter")
-        except OutdatedError:
-            if study.imports.filter(pk=made.pk, undone=False).exists():
-                raise
-        if not study.imports.filter(pk=made.pk, undone=False).update(undone=True):  # As after a double click.
-            return []
-        if undoing.obstacles:
-            raise InvalidValueError(
-                say(
-                    "Nothing was undone, since later work would be lost or misread: %(names)s. "
-                    "First undo the later import, or change or delete these rows by hand.",
-                    names=named(undoing.obstacles),
-                )
-            )
-        with changes.editing(study):
-            bulk.save_changes(study, undoing.changes)
-            for proof in study.evidence.filter(imports=made, by_import=True, removed=False):
-                if not proof.imports.filter(undone=False).exists():
-                    evidence.take_off(proof)
-            changes.log(study, "undo", str(made.pk), made.name, None, {})
-    return undoing.kept
+                self.changes.append(Change(factor, part_snapshot(factor), None))

@@ -1,6 +1,5 @@
 """Downloading the tables, importing through a preview, and undoing an import."""
 
-from datetime import timedelta
 from typing import Any
 
 from django.contrib import messages
@@ -8,7 +7,6 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_list_or_404, get_object_or_404, redirect, render
 from django.template.loader import render_to_string
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -19,7 +17,7 @@ from cfpweb.engine.months import period_months
 from cfpweb.engine.text import say
 from cfpweb.language import local
 from cfpweb.reports.formats import FORMATS
-from cfpweb.sheets import held
+from cfpweb.sheets import commands, held
 from cfpweb.sheets.answers import with_posted
 from cfpweb.sheets.files import source_file
 from cfpweb.sheets.layout import sheet_rows
@@ -27,11 +25,12 @@ from cfpweb.sheets.memory import recall
 from cfpweb.sheets.models import Import, Upload
 from cfpweb.sheets.plan import Plan
 from cfpweb.sheets.previewing import preview_context
-from cfpweb.sheets.saving import save_import
-from cfpweb.sheets.undoing import named, undo_import
+from cfpweb.sheets.undoing import named
 from cfpweb.sheets.writing import write_workbook
-from cfpweb.studies.access import OutdatedError, get_study, get_unlocked_study
+from cfpweb.studies.access import get_study
+from cfpweb.studies.editing import OutdatedError
 from cfpweb.studies.models import Study
+from cfpweb.studies.rights import may_enter, may_view
 from cfpweb.tabular.grid import MAX_MB
 from cfpweb.tabular.reading import read_table
 from cfpweb.tabular.writing import write_csv
@@ -39,13 +38,13 @@ from cfpweb.web.http import download, query
 
 
 def workbook(request: Request, study_id: int) -> HttpResponse:
-    study = get_study(request, study_id, "view")
-    data = write_workbook(study, filled="blank" not in request.GET)
+    study = get_study(request, study_id, may_view)
+    data = write_workbook(study, reader=request.user, filled="blank" not in request.GET)
     return download(data, FORMATS["xlsx"], f"{study.product} {study.years} {_('Data-collection tables')}", "xlsx")
 
 
 def table_csv(request: Request, study_id: int, key: str) -> HttpResponse:
-    sheet = get_object_or_404(get_study(request, study_id, "view").sheets, key=key)
+    sheet = get_object_or_404(get_study(request, study_id, may_view).sheets, key=key)
     rows = (row.cells for row in sheet_rows(sheet, filled=True) if any(cell not in (None, "") for cell in row.cells))
     return download(write_csv(rows), "text/csv; charset=utf-8", f"{sheet.study.product} {key}", "csv")
 
@@ -65,15 +64,14 @@ def _sent(request: Request) -> tuple[str, bytes]:
 
 
 def upload(request: Request, study_id: int) -> HttpResponse:
-    study = get_unlocked_study(request, study_id, "enter")
+    study = get_study(request, study_id, may_enter)
     if request.method == "POST":
         try:
             name, data = _sent(request)
         except InvalidValueError as error:
             messages.error(request, local(error.text))
         else:
-            Upload.objects.filter(at__lt=timezone.now() - timedelta(days=1)).delete()
-            kept = study.uploads.create(user=request.user, name=name, table=query(request, "table")[:200], data=data)
+            kept = commands.keep_upload(study, by=request.user, name=name, data=data, table=query(request, "table"))
             return redirect("preview", study_id, kept.pk)
     page = Paginator(study.imports.select_related("user").defer("lines"), 20).get_page(request.GET.get("page"))
     return render(request, "sheets/upload.html", {"study": study, "limit": MAX_MB, "page": page})
@@ -97,18 +95,18 @@ def _plan(request: Request, study: Study, kept: Upload) -> Plan:
     except InvalidValueError as error:
         messages.error(request, local(error.text))
     if answers != kept.answers:
-        study.uploads.filter(pk=kept.pk).update(answers=answers)
+        commands.keep_answers(kept, answers, by=request.user)
     if "save" in request.POST and (plan := held.take(study, kept, answers, request.POST.get("seen", ""))):
         return plan
     if reading is None or answers:
         reading = read_table(data, answers, period=period)
-    return Plan(study, reading, file=source_file(kept), table=kept.table)
+    return Plan(study, reading, by=request.user, file=source_file(kept), table=kept.table)
 
 
 @collector_paused()
 def preview(request: Request, study_id: int, upload_id: int, *, may_save: bool = True) -> HttpResponse:
     """It saves only what the user has just been shown: `seen` is a digest of that."""
-    study = get_unlocked_study(request, study_id, "enter")
+    study = get_study(request, study_id, may_enter)
     kept = study.uploads.filter(pk=upload_id, user=request.user).first()
     if kept is None:  # As after a double click.
         return _land(request, get_list_or_404(study.imports.filter(upload_number=upload_id, user=request.user))[0])
@@ -121,7 +119,7 @@ def preview(request: Request, study_id: int, upload_id: int, *, may_save: bool =
     if "save" in request.POST and plan.is_settled:
         if may_save and plan.changes and request.POST.get("seen") == seen:
             try:
-                return _land(request, save_import(plan, upload=kept))
+                return _land(request, commands.save_import(plan, by=request.user, upload=kept))
             except OutdatedError:
                 return preview(request, study_id, upload_id, may_save=False)
         if not study.uploads.filter(pk=upload_id).exists():  # The first click was saved while this one was planned.
@@ -134,10 +132,10 @@ def preview(request: Request, study_id: int, upload_id: int, *, may_save: bool =
 
 @require_POST
 def undo(request: Request, study_id: int, import_id: int) -> HttpResponse:
-    study = get_unlocked_study(request, study_id, "enter")
+    study = get_study(request, study_id, may_enter)
     made = get_object_or_404(study.imports, pk=import_id)
     try:
-        kept = undo_import(study, made=made)
+        kept = commands.undo_import(study, by=request.user, made=made)
     except InvalidValueError as error:
         messages.error(request, local(error.text))
     except OutdatedError:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from xlsxwriter.utility import xl_range_abs
 
 from cfpweb import engine
+from cfpweb.accounts.models import User
 from cfpweb.engine import vocabulary as words
 from cfpweb.engine.descriptions import GROUPS
 from cfpweb.engine.units import USUAL_UNITS
@@ -111,7 +112,7 @@ def _structure(study: Study) -> str:
     return ""
 
 
-def write_workbook(study: Study, *, filled: bool) -> bytes:
+def write_workbook(study: Study, *, reader: User, filled: bool) -> bytes:
     """Only a reviewer's filled workbook carries the structure, since it names the factors."""
     with xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True}) as book:
         formats = {name: book.add_format(style) for name, style in _STYLES.items()}
@@ -122,7 +123,7 @@ def write_workbook(study: Study, *, filled: bool) -> bytes:
         lists = _Lists(book, study)
         for table, page in zip(tables, pages, strict=True):
             _write(page, list(sheet_rows(sheets[table.key], filled=filled)), formats, lists)
-        structure = _structure(study) if filled and study.editor and study.editor.can_review else ""
+        structure = _structure(study) if filled and reader.can_review else ""
         for name, cells in hidden_sheets(study, structure=structure, filled=filled).items():
             hidden = book.add_worksheet(name)
             hidden.hide()

@@ -15,8 +15,7 @@ from cfpweb.engine.rules import Check
 from cfpweb.engine.text import Text, say
 from cfpweb.engine.units import split_multiple
 from cfpweb.language import local, sentences
-from cfpweb.studies import checking, services
-from cfpweb.studies.changes import editing
+from cfpweb.studies import checking
 from cfpweb.studies.documents import Document, line_document, process_document, scope_document
 from cfpweb.studies.models import Line, Product, UnitProcess
 
@@ -63,6 +62,7 @@ def _mismatch(process: UnitProcess) -> str:
     document = process_document(process) | {"demand": None, "excluded": None}
     alone = checking.EMPTY_STUDY | scope_document(process.study) | {"processes": [document]}
     study = schema.Study.model_validate(alone)
+    study.product_rule = process.study.product_rule
     hits = allocation_mismatch(Entered(study, Inventory(study)), Check(severity="warning"))
     return sentences(local(hit.text) for hit in hits)
 
@@ -91,15 +91,15 @@ def outcome(process: UnitProcess) -> Outcome:
     return Outcome(sentences([share, one, _example(process, part)]), _mismatch(process))
 
 
-def _rows_naming_a_product(process: UnitProcess) -> list[Line]:
+def rows_naming_a_product(process: UnitProcess) -> list[Line]:
     if process.pk is None:
         return []
-    return list(process.study.lines.filter(supplier=process).exclude(product="").select_related("process__sheet"))
+    return list(process.drawn_by.exclude(product="").select_related("process__sheet"))
 
 
 def drawing_problems(process: UnitProcess, renamed: Mapping[str, str], former_first: str) -> Iterator[Text]:
     """What this unsaved allocation would do to the rows that draw one of its products by name."""
-    rows = _rows_naming_a_product(process)
+    rows = rows_naming_a_product(process)
     if not rows:
         return
     factors, names = checking.study_factors(process.study), [each["name"].strip() for each in process.products]
@@ -123,13 +123,3 @@ def drawing_problems(process: UnitProcess, renamed: Mapping[str, str], former_fi
             document = line_document(row, row.process.sheet) | {"product": name}
             for _key, cause in checking.line_problems(process.study, document, process, factors):
                 yield say("Row “%(name)s”: %(cause)s", name=row.name, cause=cause)
-
-
-def save_process(process: UnitProcess, renamed: Mapping[str, str]) -> None:
-    """The rows that draw a renamed product follow it."""
-    with editing(process.study):
-        services.save_part(process)
-        for row in _rows_naming_a_product(process):
-            if name := renamed.get(row.product.strip()):
-                row.product = name
-                services.save_part(row)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from math import isclose
 
-from cfpweb.engine.checks import Problem
+from cfpweb.engine.errors import Problem
 from cfpweb.engine.numbers import plain
 from cfpweb.engine.text import say
 from cfpweb.engine.units import ratio, same_quantity

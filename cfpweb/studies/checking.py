@@ -5,7 +5,7 @@ from typing import TypeVar
 from pydantic import ValidationError
 
 from cfpweb.engine import checks, schema
-from cfpweb.engine.checks import Problem
+from cfpweb.engine.errors import Problem
 from cfpweb.engine.problems import schema_problems
 from cfpweb.engine.values import Part
 from cfpweb.studies.documents import Document, process_document

@@ -1,12 +1,14 @@
-"""From the models to the study file."""
+"""Between the models and the study file."""
 
 from collections import defaultdict
+from datetime import date
 from typing import Any
 
 from django.db import transaction
 
 from cfpweb import engine
 from cfpweb.engine import schema
+from cfpweb.engine.descriptions import GROUPS
 from cfpweb.engine.text import say
 from cfpweb.studies.dotted import is_blank
 from cfpweb.studies.models import AWAITS_CHOICE, Line, Sheet, Study, UnitProcess
@@ -15,6 +17,7 @@ Document = dict[str, Any]
 
 # The keys that are columns of the same name. The other three need translating.
 LINE_KEYS = [name for name in schema.Line.model_fields if name not in ("id", "supplier", "quality")]
+NAMED_ELSEWHERE = {"organization.name", "product.name", "product.model"}
 
 
 def _given(document: Document) -> Document:
@@ -59,6 +62,25 @@ def scope_document(study: Study) -> Document:
     return _given({"format": schema.FORMAT, "period": period} | {key: getattr(study, key) for key in keys})
 
 
+def fill_scope(study: Study, document: Document) -> None:
+    study.rule = document["rule"]
+    study.functional_unit = document["functional_unit"]
+    study.period_start = date.fromisoformat(document["period"]["start"])
+    study.period_end = date.fromisoformat(document["period"]["end"])
+    study.new_product = document.get("new_product", False)
+    study.assessment_year = document["assessment_year"]
+    study.boundary = document.get("boundary")
+
+
+def fill_descriptions(study: Study, document: Document) -> None:
+    """Sets the groups that the document has."""
+    for group in GROUPS.keys() & document.keys():
+        values = {key: value for key, value in document[group].items() if f"{group}.{key}" not in NAMED_ELSEWHERE}
+        if group == "product":
+            study.photo = values.pop("photo", "")
+        study.descriptions[group] = values
+
+
 def descriptions_document(study: Study) -> Document:
     product = study.product
     names = {
@@ -68,27 +90,35 @@ def descriptions_document(study: Study) -> Document:
     return study.descriptions | {group: study.descriptions.get(group, {}) | own for group, own in names.items()}
 
 
-def to_engine(study: Study) -> engine.Study:
-    """Raises StudyError, naming every fault, while the study cannot be calculated."""
-    lines = defaultdict(list)
+def _awaited_faults(process: UnitProcess) -> list[engine.Fault]:
+    faults = []
+    if process.lacks_output:  # Were this let through, a year's totals would be taken for one unit's.
+        cause = say("Its amounts are totals for the period, so enter how much it produced in that period.")
+        faults.append(engine.Fault(cause, "output", process=process.key, name=process.name))
+    if process.awaits_choice:
+        cause = say("Its allocation was copied from another product. In its settings, mark which product this is.")
+        faults.append(engine.Fault(cause, "allocation", process=process.key, name=process.name))
+    return faults
+
+
+def _whole_document(study: Study) -> tuple[Document, list[engine.Fault]]:
+    """With the faults that the document itself cannot show."""
+    lines_by_process = defaultdict(list)
+    supplier_ids = set()
     for line in study.lines.select_related("supplier"):
-        lines[line.process_id].append(line)
-    drawn_on = {line.supplier_id for own in lines.values() for line in own}
-    order = list(study.product_rule.tables_by_key)
-    processes, faults = [], []
-    for process in sorted(study.processes.select_related("sheet"), key=lambda each: order.index(each.sheet.key)):
-        unused = not lines[process.pk] and process.pk not in drawn_on
-        if unused and not process.excluded and (process.preset or process.lacks_output):
+        lines_by_process[line.process_id].append(line)
+        supplier_ids.add(line.supplier_id)
+    table_keys = list(study.product_rule.tables_by_key)
+    stored_processes = study.processes.select_related("sheet")
+    processes = []
+    faults = []
+    for process in sorted(stored_processes, key=lambda process: table_keys.index(process.sheet.key)):
+        lines = lines_by_process[process.pk]
+        is_used = bool(lines or process.excluded) or process.pk in supplier_ids
+        if not is_used and (process.preset or process.lacks_output):
             continue
-        # Were this let through, a year's totals would be taken for one unit's.
-        if process.lacks_output:
-            cause = say("Its amounts are totals for the period, so enter how much it produced in that period.")
-            faults.append(engine.Fault(cause, "output", process=process.key, name=process.name))
-        if process.awaits_choice:
-            cause = say("Its allocation was copied from another product. In its settings, mark which product this is.")
-            faults.append(engine.Fault(cause, "allocation", process=process.key, name=process.name))
-        own = [line_document(line, process.sheet) for line in lines[process.pk]]
-        processes.append(process_document(process) | {"lines": own})
+        faults += _awaited_faults(process)
+        processes.append(process_document(process) | {"lines": [line_document(line, process.sheet) for line in lines]})
     document = scope_document(study) | descriptions_document(study)
     document |= {
         "tables": {sheet.key: header_document(sheet) for sheet in study.sheets.order_by("key")},
@@ -97,8 +127,12 @@ def to_engine(study: Study) -> engine.Study:
         "factors": {factor.key: factor.data for factor in study.factors.all()},
         "processes": processes,
     }
+    return document, faults
+
+
+def _parsed(study: Study, document: Document, faults: list[engine.Fault]) -> engine.Study:
     try:
-        parsed = engine.parse_study(document)
+        parsed = engine.parse_study(document, study.product_rule)
     except engine.StudyError as error:
         raise engine.StudyError(faults + error.faults) from error
     if faults:
@@ -106,8 +140,15 @@ def to_engine(study: Study) -> engine.Study:
     return parsed
 
 
+def to_engine(study: Study) -> engine.Study:
+    """Raises StudyError, naming every fault, while the study cannot be calculated."""
+    document, faults = _whole_document(study)
+    return _parsed(study, document, faults)
+
+
 def snapshot(study_id: int) -> tuple[int, engine.Study]:
     """A revision with exactly its data: no edit can land between the queries."""
     with transaction.atomic():
         study = Study.objects.select_for_update().get(pk=study_id)
-        return study.revision, to_engine(study)
+        document, faults = _whole_document(study)
+    return study.revision, _parsed(study, document, faults)

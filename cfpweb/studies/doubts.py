@@ -9,10 +9,12 @@ from django.utils.http import urlencode
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from cfpweb.accounts.models import User
 from cfpweb.engine.result import Finding
 from cfpweb.language import local, sentences
 from cfpweb.studies import screening
 from cfpweb.studies.models import Study
+from cfpweb.studies.rights import may_enter
 
 MOST_AT_ONCE = 200  # Rows. A longer study's doubts follow in a request of their own, so that saving stays quick.
 
@@ -23,8 +25,10 @@ def _is_about_all_rows(finding: Finding) -> bool:
 
 
 class Doubts:
-    def __init__(self, study: Study, *, may_follow: bool = True) -> None:
-        self.study, self.may_follow = study, may_follow
+    def __init__(self, study: Study, reader: User, *, may_follow: bool = True) -> None:
+        self.study = study
+        self.reader = reader
+        self.may_follow = may_follow
 
     @cached_property
     def follows(self) -> bool:
@@ -34,11 +38,11 @@ class Doubts:
     def findings(self) -> tuple[Finding, ...]:
         if self.study.is_frozen or self.follows:
             return ()
-        return screening.open_findings(self.study)
+        return screening.open_findings(self.study, self.reader)
 
     @cached_property
     def _may_be_half_filled(self) -> bool:
-        return self.study.may_enter and any(map(_is_about_all_rows, self.findings))
+        return may_enter(self.reader, self.study) and any(map(_is_about_all_rows, self.findings))
 
     def _text(self, finding: Finding) -> str:
         """While the rows do not balance, one may be blamed for the gap that a missing one leaves."""

@@ -5,70 +5,96 @@ from django.db import transaction
 from cfpweb import engine
 from cfpweb.accounts.models import Firm, User
 from cfpweb.engine import schema
+from cfpweb.engine.decoding import load_json
 from cfpweb.engine.layout import place_processes
-from cfpweb.studies import services
-from cfpweb.studies.changes import log_start
-from cfpweb.studies.documents import Document, fill_line
+from cfpweb.studies.commands.clients import find_product
+from cfpweb.studies.documents import Document, fill_descriptions, fill_line, fill_scope
+from cfpweb.studies.editing import log_start
 from cfpweb.studies.models import Line, Sheet, Study, StudyFactor, UnitProcess
+from cfpweb.studies.presets import add_missing_tables, default_quality
+from cfpweb.studies.rights import require
+from cfpweb.studies.rule_files import available_rules
+
+_PROCESS_COLUMNS = ("name", "stage", "description", "output", "allocation", "excluded")
 
 
-def process_from(study: Study, sheet: Sheet, process: Document) -> UnitProcess:
-    demand = process.get("demand")
-    use = "unit" if demand == study.unit_quantity or "output" not in process else "stated" if demand else "linked"
-    return UnitProcess(
-        study=study,
-        sheet=sheet,
-        key=process["id"],
-        totals="output" in process,
-        use=use,
-        demand=demand if use == "stated" else None,
-        **{k: process[k] for k in ("name", "stage", "description", "output", "allocation", "excluded") if k in process},
-    )
+def read_study_file(firm: Firm, data: bytes) -> engine.Study:
+    """Under the firm's own rule, if it names one. Raises StudyError."""
+    document, _faults = load_json(data)
+    rule_key = document.get("rule") if isinstance(document, dict) else None
+    return engine.read_study(data, available_rules(firm.pk).get(str(rule_key)))
+
+
+def process_from(study: Study, sheet: Sheet, document: Document) -> UnitProcess:
+    columns = {key: document[key] for key in _PROCESS_COLUMNS if key in document}
+    process = UnitProcess(study=study, sheet=sheet, key=document["id"], totals="output" in document, **columns)
+    demand = document.get("demand")
+    if not process.totals or demand == study.unit_quantity:
+        process.use = UnitProcess.Use.UNIT
+    elif demand:
+        process.use = UnitProcess.Use.STATED
+        process.demand = demand
+    else:
+        process.use = UnitProcess.Use.LINKED
+    return process
 
 
 def line_from(process: UnitProcess, document: Document, processes: dict[str, UnitProcess]) -> Line:
-    line = Line(
-        study=process.study, process=process, key=document["id"], supplier=processes.get(document.get("from", ""))
-    )
+    supplier = processes.get(document.get("from", ""))
+    line = Line(study=process.study, process=process, key=document["id"], supplier=supplier)
     fill_line(line, document)
     quality = document.get("quality")
     line.quality = {} if quality == process.sheet.default_quality else quality
     return line
 
 
-def import_study(firm: Firm, source: engine.Study, editor: User | None = None) -> Study:
-    """All or nothing. The enterprise and the product are found by name, or created."""
-    result = engine.calculate(source)  # Refuses an impossible loop before anything is saved.
-    data, homes = schema.document(source), place_processes(source)
-    # From now on, a text that names no figures answers those that it came with.
+def _fill_texts(study: Study, document: Document, result: engine.Result) -> None:
+    """From now on, a text that names no figures answers those that it came with."""
     bases = {(finding.code, finding.subject): finding.basis for finding in result.findings}
-    justifications = [
-        {"basis": bases.get((j["code"], j["subject"]), "none")} | j for j in data.get("justifications", [])
-    ]
-    edits = {topic: {"basis": result.basis} | edit for topic, edit in data.get("interpretation", {}).items()}
+    for justification in document.get("justifications", []):
+        basis = bases.get((justification["code"], justification["subject"]), "none")
+        study.justifications.append({"basis": basis} | justification)
+    for topic, text in document.get("interpretation", {}).items():
+        study.interpretation[topic] = {"basis": result.basis} | text
+
+
+def _create_sheets(study: Study, document: Document) -> dict[str, Sheet]:
+    sheets = {}
+    for table in study.product_rule.tables:
+        header = {"default_quality": default_quality(study, table)} | document.get("tables", {}).get(table.key, {})
+        sheets[table.key] = Sheet(study=study, key=table.key, done=True, **header)
+    Sheet.objects.bulk_create(sheets.values())
+    return sheets
+
+
+def _create_parts(study: Study, document: Document, table_of_process: dict[str, str]) -> None:
+    sheets = _create_sheets(study, document)
+    factors = [StudyFactor(study=study, key=key, data=data) for key, data in document["factors"].items()]
+    StudyFactor.objects.bulk_create(factors)
+    processes = {}
+    for process in document["processes"]:
+        processes[process["id"]] = process_from(study, sheets[table_of_process[process["id"]]], process)
+    UnitProcess.objects.bulk_create(processes.values())
+    lines = []
+    for process in document["processes"]:
+        lines += [line_from(processes[process["id"]], line, processes) for line in process["lines"]]
+    Line.objects.bulk_create(lines)
+
+
+def import_study(firm: Firm, source: engine.Study, by: User | None = None) -> Study:
+    """All or nothing. The enterprise and the product are found by name, or created. None is the installation."""
+    if by is not None:
+        require(by.can_manage and by.firm_id == firm.pk)
+    result = engine.calculate(source)  # Refuses an impossible loop before anything is saved.
+    document = schema.document(source)
+    study = Study(owner=by, verified_basis=result.basis)
+    fill_scope(study, document)
+    fill_descriptions(study, document)
+    _fill_texts(study, document, result)
     with transaction.atomic():
-        study = Study(
-            product=services.find_product(firm, source.organization.name, source.product.name, source.product.model),
-            justifications=justifications,
-            interpretation=edits,
-            owner=editor,
-            verified_basis=result.basis,
-        )
-        study.editor = editor
-        services.set_scope(study, data)
-        services.set_descriptions(study, data)
+        study.product = find_product(firm, source.organization.name, source.product.name, source.product.model)
         study.save()
-        sheets = {}
-        for table in source.product_rule.tables:
-            header = {"default_quality": services.default_quality(study, table)}
-            header |= data.get("tables", {}).get(table.key, {})
-            sheets[table.key] = Sheet.objects.create(study=study, key=table.key, done=True, **header)
-        StudyFactor.objects.bulk_create(StudyFactor(study=study, key=k, data=v) for k, v in data["factors"].items())
-        processes = {each["id"]: process_from(study, sheets[homes[each["id"]]], each) for each in data["processes"]}
-        UnitProcess.objects.bulk_create(processes.values())
-        Line.objects.bulk_create(
-            line_from(processes[each["id"]], line, processes) for each in data["processes"] for line in each["lines"]
-        )
-        services.add_missing_tables(study)
-        log_start(study, "imported")
+        _create_parts(study, document, place_processes(source))
+        add_missing_tables(study)
+        log_start(study, "imported", by=by)
     return study

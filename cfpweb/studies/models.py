@@ -3,6 +3,7 @@
 from datetime import date
 from functools import cached_property
 from typing import Any, Self
+from uuid import UUID, uuid4, uuid5
 
 from django.db import models
 from django.urls import reverse
@@ -15,6 +16,7 @@ from cfpweb.engine.limits import MAX_MONTHS
 from cfpweb.engine.months import period_months
 from cfpweb.engine.numbers import plain
 from cfpweb.engine.vocabulary import FLOW_KEYS, flow_name
+from cfpweb.studies.rule_files import RuleFile, find_rule, load_rule
 
 
 class Product(models.Model):
@@ -49,16 +51,28 @@ class StudyQuerySet(models.QuerySet["Study"]):
         own = self.filter(product__enterprise__firm=user.firm_id)
         if user.role == Role.CLERK:
             return own.filter(product__enterprise=user.enterprise_id, is_variant=False)
-        return own if user.can_manage else own.filter(verifiers=user)
+        if user.can_manage:
+            return own
+        return own.filter(verifiers=user)
+
+    def with_rule(self) -> Self:
+        """Saves `product_rule` its query."""
+        files = RuleFile.objects.open_to(models.OuterRef("product__enterprise__firm"))
+        texts = files.filter(key=models.OuterRef("rule")).values("text")
+        return self.annotate(stored_rule_text=models.Subquery(texts[:1]))
+
+    def locked(self) -> Self:
+        """For a transaction that changes several. All lock in one order, so that no two wait for each other."""
+        return self.select_for_update(of=["self"]).order_by("pk")
 
     def light(self) -> Self:
         """For lists."""
-        return self.select_related("product__enterprise").defer(
-            "photo", "descriptions", "justifications", "interpretation"
-        )
+        studies = self.with_rule().select_related("product__enterprise")
+        return studies.defer("photo", "descriptions", "justifications", "interpretation")
 
 
 class Study(models.Model):
+    uuid = models.UUIDField(default=uuid4, unique=True, editable=False)
     product = models.ForeignKey(Product, models.PROTECT, related_name="studies")
     rule = models.CharField(max_length=200)
     label = models.CharField(max_length=200, blank=True)  # Tells apart the studies of one product and period.
@@ -92,8 +106,6 @@ class Study(models.Model):
 
     objects = StudyQuerySet.as_manager()
 
-    editor: User | None = None  # Who has it open; history names them. None is the system itself.
-
     class Meta:
         ordering = ["-edited_at", "-pk"]
 
@@ -105,7 +117,10 @@ class Study(models.Model):
 
     @cached_property
     def product_rule(self) -> rules.Rule:
-        return rules.get_rule(self.rule)
+        """Raises MissingRuleError."""
+        if hasattr(self, "stored_rule_text"):
+            return load_rule(self.rule, self.stored_rule_text)
+        return find_rule(self.product.enterprise.firm_id, self.rule)
 
     @property
     def years(self) -> str:
@@ -134,18 +149,6 @@ class Study(models.Model):
     @property
     def is_frozen(self) -> bool:
         return self.state in FROZEN
-
-    @property
-    def may_manage(self) -> bool:
-        return self.editor is not None and self.editor.can_manage and not self.is_frozen
-
-    @property
-    def may_enter(self) -> bool:
-        return self.may_manage or (self.editor is not None and self.editor.can_enter and self.state in WITH_THE_CLERK)
-
-    @property
-    def may_verify(self) -> bool:
-        return self.editor is not None and self.editor.can_review and not self.is_frozen
 
     @property
     def is_overdue(self) -> bool:
@@ -325,6 +328,11 @@ class StudyFactor(models.Model):
 
     def __str__(self) -> str:
         return str(self.data["name"])
+
+    @property
+    def uuid(self) -> UUID:
+        """From its key, so that it is the same once deleted and restored."""
+        return uuid5(self.study.uuid, f"factor/{self.key}")
 
 
 class Event(models.Model):

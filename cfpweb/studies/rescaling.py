@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from sys import float_info
 
+from django.db.models import Q
+
 from cfpweb.engine.numbers import plain
-from cfpweb.engine.units import ratio
-from cfpweb.studies.bulk import Change, save_changes
-from cfpweb.studies.changes import editing, picture
+from cfpweb.engine.units import ratio, same_quantity
 from cfpweb.studies.documents import Document
-from cfpweb.studies.models import Line, Study, UnitProcess
+from cfpweb.studies.editing import Edit
+from cfpweb.studies.models import AWAITS_AMOUNT, Line, Study, UnitProcess
+from cfpweb.studies.snapshots import Change, part_snapshot
 
 _LONGEST_WORKING = 20_000
 
@@ -74,18 +76,36 @@ def _bridge_output(process: UnitProcess, change: UnitChange) -> None:
         process.output = output | {"conversion": {"amount": times(one["amount"], in_old / change.step), "unit": new}}
 
 
-def rescale(study: Study, change: UnitChange) -> None:
+def rescale(edit: Edit, unit_change: UnitChange) -> None:
     """Makes what was entered for the old functional unit hold for the new one."""
-    made = []
-    with editing(study):
-        for process in study.processes.select_related("sheet"):
-            before = picture(process)
-            if process.demand:
-                process.demand = process.demand | {"amount": times(process.demand["amount"], change.multiple)}
-            _bridge_output(process, change)
-            made.append(Change(process, before, picture(process)))
-        for line in study.lines.filter(process__totals=False).select_related("process", "supplier"):
-            before = picture(line)
-            _rescale_line(line, change)
-            made.append(Change(line, before, picture(line)))
-        save_changes(study, [each for each in made if each.before != each.after])
+    changes = []
+    for process in edit.study.processes.select_related("sheet"):
+        before = part_snapshot(process)
+        if process.demand:
+            process.demand = process.demand | {"amount": times(process.demand["amount"], unit_change.multiple)}
+        _bridge_output(process, unit_change)
+        changes.append(Change(process, before, part_snapshot(process)))
+    for line in edit.study.lines.filter(process__totals=False).select_related("process", "supplier"):
+        before = part_snapshot(line)
+        _rescale_line(line, unit_change)
+        changes.append(Change(line, before, part_snapshot(line)))
+    edit.save_changes(changes)
+
+
+def tables_for_one_unit(study: Study, *, kept_in_a_copy: bool = False) -> list[str]:
+    """Those with amounts for one functional unit. Totals follow that unit by themselves."""
+    lines = study.lines.filter(process__totals=False).exclude(AWAITS_AMOUNT)
+    if kept_in_a_copy:
+        scenarios = [table.key for table in study.product_rule.tables if table.estimated]
+        lines = lines.filter(Q(process__sheet__key__in=scenarios) | Q(usage__isnull=False))
+    fixed = study.processes.filter(Q(pk__in=lines.values("process")) | Q(totals=True, use=UnitProcess.Use.STATED))
+    keys = set(fixed.values_list("sheet__key", flat=True))
+    return [table.key for table in study.product_rule.tables if table.key in keys]
+
+
+def unscaled_tables(study: Study, former_unit: Document) -> list[str]:
+    """Those with amounts for one functional unit, if that is no longer as much as it was."""
+    unit = study.functional_unit
+    if same_quantity(former_unit["amount"], former_unit["unit"], unit["amount"], unit["unit"]):
+        return []
+    return tables_for_one_unit(study)

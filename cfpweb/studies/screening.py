@@ -5,6 +5,7 @@ from datetime import datetime
 from functools import lru_cache
 
 from cfpweb import engine
+from cfpweb.accounts.models import User
 from cfpweb.engine import checks, schema
 from cfpweb.engine.result import Finding
 from cfpweb.studies import checking
@@ -56,6 +57,7 @@ def _so_far(study: Study) -> tuple[engine.Study, set[str]]:
     product = study.descriptions.get("product", {}) | {"name": study.product.name}
     names = {"product": product, "justifications": study.justifications}
     entered = schema.Study.model_validate(checking.EMPTY_STUDY | scope_document(study) | names)
+    entered.product_rule = study.product_rule
     entered.factors = checking.study_factors(study)
     known, pending = checks.Names(study.product_rule, entered.factors, settled), set()
     for process in processes:
@@ -76,7 +78,7 @@ def _is_premature(finding: Finding, pending: set[str]) -> bool:
 @lru_cache(maxsize=500)
 def _screened(study_id: int, revision: int, edited_at: datetime, *, hides_footprints: bool) -> tuple[Finding, ...]:
     """The revision and its time only tell one state of the study from another."""
-    study = Study.objects.select_related("product").defer("photo").get(pk=study_id)
+    study = Study.objects.with_rule().select_related("product").defer("photo").get(pk=study_id)
     entered, pending = _so_far(study)
     try:
         findings = engine.screen(entered, hides_footprints=hides_footprints)
@@ -85,8 +87,7 @@ def _screened(study_id: int, revision: int, edited_at: datetime, *, hides_footpr
     return tuple(finding for finding in findings if finding.blocks and not _is_premature(finding, pending))
 
 
-def open_findings(study: Study) -> tuple[Finding, ...]:
-    """For its editor, who may not be one to see a footprint before it is issued."""
+def open_findings(study: Study, reader: User) -> tuple[Finding, ...]:
+    """A clerk is shown no footprint before it is issued."""
     revision, edited_at = Study.objects.values_list("revision", "edited_at").get(pk=study.pk)
-    hides_footprints = study.editor is not None and not study.editor.can_review
-    return _screened(study.pk, revision, edited_at, hides_footprints=hides_footprints)
+    return _screened(study.pk, revision, edited_at, hides_footprints=not reader.can_review)

@@ -1,4 +1,4 @@
-"""The places in a study that take a factor, and putting factors there."""
+"""The places in a study that take a factor."""
 
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
@@ -9,17 +9,16 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from cfpweb.engine import schema
+from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.numbers import percent, plain
 from cfpweb.engine.text import Text, say
 from cfpweb.engine.units import dimension
 from cfpweb.engine.vocabulary import MODES
 from cfpweb.language import local
 from cfpweb.studies import checking
-from cfpweb.studies.changes import editing
-from cfpweb.studies.documents import Document, fill_line, line_document
+from cfpweb.studies.documents import Document, line_document
 from cfpweb.studies.dotted import put
-from cfpweb.studies.models import Line, Study, StudyFactor
-from cfpweb.studies.services import save_part
+from cfpweb.studies.models import Line, Study
 
 _NEED_NO_FACTOR = ("emission", "removal")
 
@@ -42,7 +41,7 @@ class Slot:
     def accepts_unit(self, per: str) -> bool:
         if self.is_freight:
             return dimension(per) == "freight"
-        return schema.amount_in(*self.parsed.quantity, self.parsed.conversion, per) is not None
+        return self.parsed.amount_in(per) is not None
 
     def with_factors(self, keys: list[str]) -> Document:
         document = deepcopy(line_document(self.line, self.line.process.sheet))
@@ -52,9 +51,18 @@ class Slot:
 
 def parsed_line(line: Line) -> schema.Line:
     """For display. An amount that is still awaited reads as 0 here, and is never calculated with."""
-    return schema.Line.model_validate(
-        line_document(line, line.process.sheet) | ({"amount": 0} if line.awaits_amount else {})
-    )
+    document = line_document(line, line.process.sheet)
+    document.setdefault("id", "-")  # An unsaved one has none yet.
+    if line.awaits_amount:
+        document["amount"] = 0
+    return schema.Line.model_validate(document)
+
+
+def factor_keys(line: Line) -> set[str]:
+    keys = set()
+    for _path, used in parsed_line(line).factor_uses():
+        keys.update(used)
+    return keys
 
 
 def of_line(line: Line) -> Iterator[Slot]:
@@ -133,39 +141,16 @@ def lines_using(study: Study, key: str) -> list[Line]:
     return [line for line in study_lines(study) if any(key in slot.keys for slot in of_line(line))]
 
 
+def refuse_misfit(study: Study, key: str, factor: schema.Factor) -> None:
+    """Raises InvalidValueError if a row that uses this key could not take this factor."""
+    cause = next(misfits(study, key, factor), None)
+    if cause:
+        raise InvalidValueError(cause)
+
+
 def misfits(study: Study, key: str, factor: schema.Factor) -> Iterator[Text]:
     """What would be wrong with the rows that use this key, were it given this factor."""
     known = checking.study_factors(study) | {key: factor}
     for line in lines_using(study, key):
         for _key, cause in checking.line_problems(study, line_document(line, line.process.sheet), line.supplier, known):
             yield say("Row “%(name)s”: %(cause)s", name=line.name, cause=cause)
-
-
-def hold(study: Study, key: str, factor: Document) -> None:
-    if not study.factors.filter(key=key).exists():
-        save_part(StudyFactor(study=study, key=key, data=factor))
-
-
-def choose(slot: Slot, document: Document, key: str, factor: Document, *, same_mode: bool = False) -> None:
-    """Saves the line with its factor. With `same_mode`, other freight of its mode that lacks one gets it too."""
-    study = slot.line.study
-    with editing(study):
-        hold(study, key, factor)
-        _save(slot.line, document)
-        for line in study_lines(study) if same_mode and slot.mode else ():
-            for other in list(of_line(line)):
-                if other.is_freight and other.missing and other.mode == slot.mode:
-                    _save(line, other.with_factors([key]))
-
-
-def remove(slot: Slot, key: str) -> None:
-    document = slot.with_factors([other for other in slot.keys if other != key])
-    leg = slot.path.rpartition(".")[0]
-    if leg in dict(slot.parsed.legs()) and not slot.mode:
-        put(document, f"{leg}.mode", "other")  # A leg with no factor must have a mode.
-    _save(slot.line, document)
-
-
-def _save(line: Line, document: Document) -> None:
-    fill_line(line, document)
-    save_part(line)

@@ -31,8 +31,13 @@ def query(request: HttpRequest, name: str) -> str:
 
 
 def number(request: HttpRequest, name: str) -> int | None:
-    text = request.GET.get(name, "")
-    return int(text) if text.isdecimal() and len(text) < 16 else None
+    return whole_number(request.GET.get(name, ""))
+
+
+def whole_number(text: str) -> int | None:
+    if text.isdecimal() and len(text) < 16:
+        return int(text)
+    return None
 
 
 def edited(response: HttpResponse) -> HttpResponse:

@@ -1,5 +1,7 @@
 """Walks every route as every role and as an outsider. A new route fails here until it is listed."""
 
+import json
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
@@ -10,7 +12,7 @@ from cfpweb.engine import schema
 from cfpweb.studies.documents import snapshot
 from cfpweb.studies.models import Study
 from tests.routes import addresses, routes
-from tests.samples import case, demo, everything
+from tests.samples import case, demo, everything, tea_rule
 from tests.visitor import text, tree
 
 EVERYONE = {"admin", "consultant", "clerk", "verifier"}
@@ -34,6 +36,7 @@ ALLOWED = {
         ("enterprises add_enterprise enterprise edit_enterprise add_product edit_product", (MANAGE, MANAGE)),
         ("add_study import scope copy_study carry_over delete_study calculate review", (MANAGE, MANAGE)),
         ("add_process process delete_process pick unpick add_factor_to add_factor", (MANAGE, MANAGE)),
+        ("rules rule_file remove_rule", (MANAGE, MANAGE)),
         ("workbook table_csv", (EVERYONE, EVERYONE)),
         ("upload preview undo_import steam methane", (ENTER, ENTER)),
         ("suggestions decide_version library fuels import_factors factor_updates", (MANAGE, MANAGE)),
@@ -74,6 +77,8 @@ def study(stored, consultant, clerk_of):
     file = SimpleUploadedFile("<b id=planted>.csv", "名称,年排放量,单位\n甲烷,1,kg".encode())
     consultant.submit(consultant.post(f"{root}/uploads/", {"file": file}), {"save": ""})
     consultant.post(f"{root}/uploads/", {"cells": f"名称\t数量\t单位\t{MARKUP}\n{MARKUP}\t1\tkg"})
+    rule = tea_rule().replace("en: Tea}", f"en: {json.dumps(MARKUP)}}}")
+    consultant.post("/rules/", {"file": SimpleUploadedFile("tea.yaml", rule.encode())})
     consultant.calculate(study)
     consultant.post(f"{root}/report/", POSTS["report"])
     return study

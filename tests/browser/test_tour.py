@@ -17,7 +17,7 @@ NO_PAGES = """
     health set_language logout access cancel_invitation find header delete_process output add_row row edit_row
     delete_row delete_study restore reply table_evidence line_evidence evidence remove_evidence calculate status chart
     export file frozen_file label correct publish archive_factor delete_factor decide_version pick unpick workbook
-    table_csv undo_import doubts
+    table_csv undo_import doubts rule_file remove_rule
 """
 
 
@@ -54,6 +54,7 @@ def administer(admin, server):
 
 
 def keep_the_library(consultant):
+    consultant.menu("Product rules", "rules")
     consultant.menu("Factor library", "library")
     consultant.main.locator(".offers a").first.click()
     consultant.look("library-entry")

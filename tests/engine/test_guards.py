@@ -83,6 +83,7 @@ def test_gas_mismatch():
         gas("甲烷", 1, "CH4"),
     ]
     assert subjects("gas-mismatch", *lines) == ["R410A"]
+    assert subjects("gas-mismatch", gas("甲烷", 1, "二氧化碳"), gas("氧化亚氮", 1, "co2")) == ["甲烷", "氧化亚氮"]
 
 
 def test_gas_counted_twice():

@@ -5,7 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from cfpweb.engine import library
 from cfpweb.factors.library import new_version
-from cfpweb.factors.offers import Offer
+from cfpweb.factors.options import FactorOption
 from tests.factors.test_library import OWN, add, use
 from tests.factors.test_matching import suggested, ticked
 from tests.samples import factor, line, process, study
@@ -24,7 +24,7 @@ def upload(person, **values):
 
 
 def value(entry):
-    return Offer("", entry.factor, entry).value
+    return FactorOption("", entry.factor, entry).value
 
 
 def gases(**masses):

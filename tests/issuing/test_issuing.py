@@ -95,7 +95,7 @@ def test_nothing_done_later_changes_what_was_frozen(pearl, consultant, clerk_of,
     consultant.submit(consultant.get(f"/enterprises/{pearl.product.enterprise_id}/edit/"), {"name": "Renamed"})
     consultant.issue(corrected(consultant, pearl))
     changed = rules.read_rule(pearl.rule, pearl.product_rule.text.replace("gwp: AR6", "gwp: AR4"))
-    monkeypatch.setattr(rules, "_load", lambda file: changed)
+    monkeypatch.setattr(rules, "_read_once", lambda file: changed)
     assert files(consultant, report) == before
     assert consultant.get(f"/studies/{pearl.pk}/export/").content == before["study_file"]
     assert "84.59" in text(consultant.get(f"/studies/{pearl.pk}/results/"))

@@ -4,7 +4,7 @@ import pytest
 from django.test import Client
 
 from cfpweb.engine.opinions import reads_as_failed
-from cfpweb.issuing import services
+from cfpweb.issuing import commands
 from cfpweb.issuing.audit import examine
 from tests.issuing.test_issuing import corrected, refusal
 from tests.review.test_guidance import step
@@ -96,9 +96,8 @@ def test_a_failure_blocks_issuing_and_every_page_says_so(pearl, consultant, veri
 def test_the_record_blocks_whatever_the_stored_result_says(pearl, consultant):
     pearl.descriptions["verification"] = FAILED
     pearl.save()
-    pearl.editor = consultant.user
-    with pytest.raises(services.NotIssuableError, match="verification failed"):
-        services.issue(pearl, date(2100, 1, 1), "zh")
+    with pytest.raises(commands.NotIssuableError, match="verification failed"):
+        commands.issue(pearl, by=consultant.user, valid_until=date(2100, 1, 1), language="zh")
 
 
 def test_only_a_verifier_changes_a_verifiers_failure(pearl, consultant, verifier):

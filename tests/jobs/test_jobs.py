@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from cfpweb.jobs import queue, running, tasks
 from cfpweb.jobs.models import Job
-from cfpweb.studies import services
+from tests.colleague import delete_part
 from tests.samples import gas, process, study
 from tests.visitor import text, tree
 
@@ -69,7 +69,7 @@ def test_a_result_overtaken_by_an_edit_is_not_current(saved, monkeypatch):
     calculate = tasks.engine.calculate
 
     def while_someone_edits(*args, **kwargs):
-        services.delete_part(saved.lines.get())
+        delete_part(saved.lines.get())
         return calculate(*args, **kwargs)
 
     monkeypatch.setattr(tasks.engine, "calculate", while_someone_edits)

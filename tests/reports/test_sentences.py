@@ -7,7 +7,6 @@ from fractions import Fraction
 import docx
 import pytest
 
-from cfpweb import paths
 from cfpweb.engine import calculate, parse_study, read_study
 from cfpweb.engine.gases import AS_ELEMENT
 from cfpweb.engine.rules import get_rule, read_rule, rule_keys
@@ -17,9 +16,9 @@ from cfpweb.reports.document import build
 from cfpweb.reports.files import render_report
 from cfpweb.reports.interpretation import DRAFTS
 from cfpweb.reports.parts import PARTS
-from cfpweb.review import pages
+from cfpweb.results import cards
 from tests.reports.studies import TRAP_NAMES, combined, issued_by_first_release, power, trap
-from tests.samples import factor, gas, line, process, study
+from tests.samples import factor, gas, line, process, study, tea_rule
 from tests.visitor import text as page_text
 
 ALL_FOSSIL = "What comes through an emission factor is counted as fossil."
@@ -53,9 +52,8 @@ def report(content):
 
 
 def under_a_firms_rule(*lines, **more):
-    text = (paths.FIXTURES.parent / "docs" / "product-rules.md").read_text("utf-8").split("```yaml\n")[1]
     data = study(process("p", *lines, stage="growing"), rule="tea", **more)
-    parsed = read_study(json.dumps(data).encode(), read_rule("tea", text.split("```")[0]))
+    parsed = read_study(json.dumps(data).encode(), read_rule("tea", tea_rule()))
     return Content(parsed, calculate(parsed))
 
 
@@ -63,7 +61,7 @@ def under_a_firms_rule(*lines, **more):
 def test_every_trap_has_its_report_and_pages(name):
     content = content_of(trap(name))
     assert "%(" not in report(content)
-    assert all(card.title for page in pages.PAGES for card in pages.cards(page, content))
+    assert all(card.title for page in cards.PAGES for card in cards.of_page(page, content))
 
 
 def test_content_is_shown_for_the_factor_and_not_for_the_leg():
@@ -267,7 +265,7 @@ def test_the_outcome_is_in_words_and_only_where_recorded():
 def test_old_reports_open_and_describe_their_own_method(tmp_path):
     for parsed, result in issued_by_first_release(tmp_path):
         content = Content(parsed, result)
-        shown = words(block for page in pages.PAGES for card in pages.cards(page, content) for block in card.blocks)
+        shown = words(block for page in cards.PAGES for card in cards.of_page(page, content) for block in card.blocks)
         assert docx.Document(io.BytesIO(render_report(parsed, result, "docx", "zh"))).tables
         for text in (report(content), shown):
             assert "Stages and the study average their processes" in text

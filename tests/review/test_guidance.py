@@ -2,8 +2,8 @@
 
 import pytest
 
+from cfpweb.guidance import next_step
 from cfpweb.jobs.models import Job
-from cfpweb.review.guidance import next_step
 from cfpweb.studies.models import State
 from tests.samples import demo, line, process, study
 from tests.visitor import text, tree
@@ -13,8 +13,7 @@ UNCALCULATED = "Waiting for the consultant to calculate"
 
 def step(made, person):
     made.refresh_from_db()
-    made.editor = person.user
-    return next_step(made).label
+    return next_step(made, person.user).label
 
 
 def test_a_consultant_is_led_from_data_to_approval(start, stored, consultant):

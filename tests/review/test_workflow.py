@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from cfpweb.engine import StudyError
-from cfpweb.review import evidence
+from cfpweb.evidence import files
 from cfpweb.studies.models import Study
 from tests.samples import case, demo, study
 from tests.visitor import errors, result_of, text, tree
@@ -143,7 +143,7 @@ def test_a_new_row_never_takes_a_deleted_rows_id(start, consultant):
     ids=lambda v: str(v[:9]),
 )
 def test_evidence_of_the_wrong_type_or_size_is_refused(pearl, consultant, name, data, monkeypatch):
-    monkeypatch.setattr(evidence, "MAX_MB", 1)
+    monkeypatch.setattr(files, "MAX_MB", 1)
     assert f"“{name}” is" in text(attach(consultant, pearl, name, data))
     assert not pearl.evidence.exists()
 

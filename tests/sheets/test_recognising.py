@@ -5,11 +5,9 @@ import io
 import openpyxl
 import pytest
 
-from cfpweb.issuing.services import begin_correction
+from cfpweb.issuing.commands import begin_correction
 from cfpweb.sheets.origin import origin_mark
-from cfpweb.studies import services
-from cfpweb.studies.copying import carried_over, copy_study
-from cfpweb.studies.documents import scope_document
+from tests.colleague import carry_over, copy_study, delete_part, save_part
 from tests.samples import DEMO_NAMES, demo, line, process, study
 from tests.sheets.books import retyped
 from tests.sheets.steps import amounts, edited, imported, preview, resaved, workbook
@@ -26,7 +24,7 @@ def add(person, target, **rows):
 
 def rename(part, name):
     part.name = name
-    services.save_part(part)
+    save_part(part)
 
 
 @pytest.fixture
@@ -37,7 +35,7 @@ def begin(start, consultant):
         target = start("general", "kg")
         own = target.processes.get(sheet__key="3")
         own.output["amount"] = 100
-        services.save_part(own)
+        save_part(own)
         add(consultant, target, **rows)
         return target
 
@@ -72,13 +70,13 @@ def test_rows_are_updated(where, language, release, role, original, export, cons
     if where == "what-if":
         target = copy_study(original, "what if")
     elif where == "new period":
-        target = carried_over(original, original.product, scope_document(original))
+        target = carry_over(original, original.product.name, original.product.model)
     else:
         settings.SECRET_KEY = "another"
         consultant = visitor("consultant")
     changed = target.lines.get(name="steel")
     changed.amount, changed.name = 5, "iron"
-    services.save_part(changed)
+    save_part(changed)
     rename(changed.process, "Our own works")
     processes = target.processes.count()
     imported(consultant, target, raw)
@@ -88,8 +86,8 @@ def test_rows_are_updated(where, language, release, role, original, export, cons
 
 def test_in_a_correction(stored, consultant, quick_pdf, export):
     issued = consultant.issue(stored(demo("pearl-mask"))).study
-    issued.editor = consultant.user
-    assert "nothing new" in text(preview(consultant, begin_correction(issued), export(issued, "clerk")))
+    correction = begin_correction(issued, by=consultant.user)
+    assert "nothing new" in text(preview(consultant, correction, export(issued, "clerk")))
 
 
 @each_writer
@@ -162,7 +160,7 @@ def test_an_unrelated_studys_ids_mean_nothing(release, role, original, begin, ex
 
 def test_a_row_copied_in_the_sheet_with_its_id_is_a_new_row(original, export, consultant):
     steel, glass = original.lines.values_list("key", flat=True)
-    services.delete_part(original.lines.get(key=steel))
+    delete_part(original.lines.get(key=steel))
     add(consultant, original, paint=3)
     raw = retyped(export(original), glass="wood", paint="glass", **{original.lines.last().key: glass})
     imported(consultant, original, raw)

@@ -13,8 +13,9 @@ from cfpweb.accounts.models import User
 from cfpweb.sheets import views
 from cfpweb.sheets.files import source_file
 from cfpweb.sheets.models import Upload
-from cfpweb.studies import changes, services
 from cfpweb.studies.models import Study
+from cfpweb.studies.snapshots import part_snapshot
+from tests.colleague import save_part
 from tests.samples import line, process, quantity, study
 from tests.sheets import formats
 from tests.sheets.books import book
@@ -71,7 +72,7 @@ def test_each_row_has_its_history_and_the_revision_rises_once(start, consultant)
     for each in target.lines.all():
         event = target.events.get(kind="line", key=each.key)
         assert (event.user, event.name, event.before) == (consultant.user, each.name, None)
-        assert event.after == changes.picture(each)
+        assert event.after == part_snapshot(each)
         assert abs((event.at - target.imports.get().at).total_seconds()) < 60
     assert Study.objects.get(pk=target.pk).revision == target.revision + 1
     assert "Imported a file · 台账.csv" in text(consultant.get(f"/studies/{target.pk}/history/"))
@@ -108,7 +109,7 @@ def test_an_edit_made_while_planning_is_not_overwritten(stored, consultant, monk
     target = stored(study(process("p", line("物料0"), table="3")))
     page = preview(consultant, target, ledger(1, 5, PER_UNIT), "3")
     (other := target.lines.get()).note = "theirs"
-    while_planning(monkeypatch, lambda: services.save_part(other))
+    while_planning(monkeypatch, lambda: save_part(other))
     page = consultant.submit(page, {"save": ""})
     assert "The preview has changed" in text(page)
     assert amounts(target) == [("物料0", 1)]

@@ -4,11 +4,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from cfpweb.accounts.models import Firm
-from cfpweb.sheets import undoing
+from cfpweb.sheets import commands
 from cfpweb.sheets.reverting import LaterWorkError, reverted
-from cfpweb.studies import changes, services
-from cfpweb.studies.changes import editing, record
 from cfpweb.studies.models import Line, Study
+from cfpweb.studies.snapshots import part_snapshot
+from tests.colleague import delete_part, editing_afresh, save_part
 from tests.samples import DEMO_NAMES, demo, line, process, quantity, random_study, study
 from tests.sheets.books import retyped
 from tests.sheets.steps import LEDGER, amounts, edited, imported, rows, undo, workbook
@@ -22,18 +22,18 @@ YEAR = "制表人：小王\n产品产出\n产品名称,产量,单位\n壶,200,kg
 
 def whole(target):
     parts = [*target.sheets.all(), *target.processes.all(), *target.lines.all(), *target.factors.all()]
-    return {(type(part), part.key): changes.picture(part) for part in parts}
+    return {(type(part), part.key): part_snapshot(part) for part in parts}
 
 
 def edit(part, **values):
     for key, value in values.items():
         setattr(part, key, value)
-    services.save_part(part)
+    save_part(part)
 
 
 def type_row(target, name, **more):
     own = {"process": target.processes.get(key="p"), "kind": "material", "role": "raw", "amount": 7, "unit": "kg"}
-    services.save_part(Line(study=target, name=name, **own | more))
+    save_part(Line(study=target, name=name, **own | more))
 
 
 def refused(person, target, made=None):
@@ -86,16 +86,16 @@ def test_anyone_who_enters_data_undoes_it_from_the_list_and_only_once(per_unit, 
 @pytest.mark.parametrize("at_once", [False, True])
 def test_undoing_twice_changes_nothing_more(at_once, per_unit, consultant, monkeypatch):
     imported(consultant, per_unit, STEEL, "3")
-    made, revision, plan = per_unit.imports.get(), Study.objects.get().revision, undoing.Undoing
+    made, revision, plan = per_unit.imports.get(), Study.objects.get().revision, commands.Undoing
 
     def overtaken(*arguments):
-        monkeypatch.setattr(undoing, "Undoing", plan)
+        monkeypatch.setattr(commands, "Undoing", plan)
         planned = plan(*arguments)
         undo(consultant, per_unit, made)
         return planned
 
     if at_once:
-        monkeypatch.setattr(undoing, "Undoing", overtaken)
+        monkeypatch.setattr(commands, "Undoing", overtaken)
     else:
         undo(consultant, per_unit, made)
     assert "is undone" in text(undo(consultant, per_unit, made))
@@ -105,14 +105,14 @@ def test_undoing_twice_changes_nothing_more(at_once, per_unit, consultant, monke
 
 def test_an_edit_made_while_the_undoing_is_planned_is_kept(per_unit, consultant, monkeypatch):
     imported(consultant, per_unit, STEEL, "3")
-    plan = undoing.Undoing
+    plan = commands.Undoing
 
     def overtaken(*arguments):
         planned = plan(*arguments)
         edit(per_unit.lines.get(), amount=6)
         return planned
 
-    monkeypatch.setattr(undoing, "Undoing", overtaken)
+    monkeypatch.setattr(commands, "Undoing", overtaken)
     assert "Try again" in text(undo(consultant, per_unit))
     assert (amounts(per_unit), per_unit.imports.get().undone) == ([("steel", 6)], False)
 
@@ -194,9 +194,9 @@ def test_a_removed_total_is_not_restored_as_an_amount_per_unit(empty, consultant
 def test_the_systems_note_of_last_periods_energy_is_no_obstacle(empty, consultant):
     imported(consultant, empty, "名称,年消耗量,单位\n电力,5,kWh\n", "3")
     own, previous = empty.lines.get(), {"amount": 1, "unit": "kWh", "per": "kg"}
-    with editing(empty):
+    with editing_afresh(empty) as edit:
         empty.lines.update(previous=previous)
-        record(empty, "line", own.key, own.name, {"previous": None}, {"previous": previous})
+        edit.record("line", own.key, own.name, {"previous": None}, {"previous": previous})
     undo(consultant, empty)
     assert rows(empty) == []
 
@@ -229,7 +229,7 @@ def test_a_later_import_of_the_row_refuses_until_it_is_undone(amount, empty, con
 
 def test_a_row_deleted_since_stays_deleted(per_unit, consultant):
     imported(consultant, per_unit, STEEL, "3")
-    services.delete_part(per_unit.lines.get())
+    delete_part(per_unit.lines.get())
     assert "is undone" in text(undo(consultant, per_unit))
     assert rows(per_unit) == []
 
@@ -314,7 +314,7 @@ def test_evidence_that_a_person_attached_stays(when, empty, consultant):
 
 def test_evidence_goes_with_the_last_import_that_needs_it(empty, consultant):
     imported(consultant, empty, STEEL, "3")
-    services.delete_part(empty.lines.get())
+    delete_part(empty.lines.get())
     imported(consultant, empty, STEEL, "3")
     undo(consultant, empty, empty.imports.last())
     assert not empty.evidence.get().removed

@@ -3,9 +3,7 @@
 import pytest
 
 from cfpweb.engine import StudyError
-from cfpweb.studies import services
-from cfpweb.studies.copying import carried_over
-from cfpweb.studies.documents import scope_document
+from tests.colleague import carry_over
 from tests.samples import factor, gas, line, process, quantity, study
 from tests.visitor import errors, result_of, text, tree
 
@@ -155,8 +153,7 @@ def test_only_the_same_product_keeps_its_mass(stored, consultant):
     assert sibling(consultant, saved).functional_unit == saved.functional_unit
     typed = {"model": "乙型", "functional_unit.conversion.amount": "2 kg"}
     assert sibling(consultant, saved, **typed).functional_unit == saved.functional_unit
-    other = services.product_of(saved.product.enterprise, "水壶", "丙型")
-    assert carried_over(saved, other, scope_document(saved)).functional_unit == quantity(1, "台")
+    assert carry_over(saved, "水壶", "丙型").functional_unit == quantity(1, "台")
 
 
 def test_a_siblings_scenario_does_not_scrap_the_first_products_mass(stored, consultant):

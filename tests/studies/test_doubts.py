@@ -3,6 +3,7 @@
 import pytest
 
 from cfpweb.studies import doubts
+from tests.colleague import colleague
 from tests.samples import demo, factor, line, process, quantity, study
 from tests.visitor import text, tree
 
@@ -67,14 +68,14 @@ def test_rows_are_checked_in_themselves_while_the_output_is_awaited(stored, cler
 def test_a_copy_that_awaits_its_amounts_raises_no_doubt(stored, consultant, name):
     copied = consultant.submit(consultant.get(f"/studies/{stored(demo(name)).pk}/next/")).context["study"]
     assert copied.lines.filter(amount=None).exists()
-    assert doubts.Doubts(copied).findings == ()
+    assert doubts.Doubts(copied, colleague(copied)).findings == ()
 
 
 def test_a_justified_doubt_is_not_shown_again(stored, consultant):
     saved = stored(demo("freshwater-pearl"))
-    assert doubts.Doubts(saved).findings == ()
+    assert doubts.Doubts(saved, colleague(saved)).findings == ()
     unjustified = stored(demo("freshwater-pearl") | {"justifications": []})
-    assert [finding.code for finding in doubts.Doubts(unjustified).findings] == ["mass-balance"]
+    assert [finding.code for finding in doubts.Doubts(unjustified, colleague(unjustified)).findings] == ["mass-balance"]
 
 
 def test_a_clerk_is_told_no_footprint(stored, clerk_of, consultant):

@@ -2,10 +2,11 @@
 
 import pytest
 
+from cfpweb.history.commands import restore_line
 from cfpweb.studies import slots
-from cfpweb.studies.changes import picture
-from cfpweb.studies.restoring import restore_line
+from cfpweb.studies.snapshots import part_snapshot
 from cfpweb.studies.wording import Wording
+from tests.colleague import afresh
 from tests.samples import demo, factor, gas, line, process, quantity, study
 from tests.visitor import errors, result_of, text, tree
 
@@ -44,7 +45,7 @@ def test_an_older_script_leaves_the_new_fields_as_they_are(one_row, consultant):
     row = one_row(power("solar", supply="contract", instrument="GEC-1", grid_factor="coal", content=0.9))
     sent = {"name": "power", "flow": "energy:electricity", "amount": "7", "unit": "kWh", "process": row.process_id}
     consultant.post(editor(row), sent)
-    assert picture(row.study.lines.get()) == picture(row) | {"amount": 7}
+    assert part_snapshot(row.study.lines.get()) == part_snapshot(row) | {"amount": 7}
 
 
 def test_a_pollutant_is_marked(one_row, consultant):
@@ -117,7 +118,7 @@ def test_sold_power_counts_again_under_another_name(one_row, consultant):
 def test_only_electricity_keeps_a_supply(one_row, consultant):
     row = one_row(power("solar", **CERTIFIED))
     assert errors(consultant.edit_row(row, {"flow": "energy:heat"})) == {}
-    assert not picture(row.study.lines.get()).keys() & CERTIFIED.keys()
+    assert not part_snapshot(row.study.lines.get()).keys() & CERTIFIED.keys()
 
 
 def test_rare_fields_are_only_in_the_rows_that_take_them(one_row, consultant):
@@ -186,7 +187,7 @@ def test_the_history_words_the_new_keys_and_hides_the_grid_factor_from_a_clerk(o
         assert all(words in page for words in ("95.5%", "Green certificates or tariff", "GEC-1", "the row's own"))
     assert ["North grid" in page or "Grid factor" in page for page in pages] == [True, False]
     consultant.post(f"/studies/{row.study_id}/factors/{row.study.factors.get(key='coal').pk}/delete/")
-    assert picture(restore_line(row.study, row.key)) == picture(row)
+    assert part_snapshot(restore_line(afresh(row.study), row.key, by=consultant.user)) == part_snapshot(row)
     assert result_of(row.study).grid_mix_total > result_of(row.study).total
 
 

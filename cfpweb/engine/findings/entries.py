@@ -95,7 +95,7 @@ def gas_mismatch(entered: Entered, check: Check) -> Iterator[Hit]:
         named = gas_in_name(line.name, gwp)
         if not named or _substance(named) == _substance(gwp.name(line.gas)):
             continue
-        difference = abs(gwp.weight(line.gas) - gwp.weight(named))
+        difference = abs(gwp.weight(gwp.name(line.gas)) - gwp.weight(named))
         if over(difference, gwp.weight(named) * LIKE_GASES):
             text = say(
                 "“%(name)s” is named as %(named)s, but counts as %(gas)s. Correct its gas, or its name if the amount "

@@ -14,12 +14,14 @@ from cfpweb.engine.units import ratio
 from cfpweb.engine.vocabulary import ORIGINS
 from cfpweb.factors import estimates
 from cfpweb.language import choices, current, local
-from cfpweb.studies import checking, services
+from cfpweb.studies import checking
 from cfpweb.studies.access import get_line, get_process
+from cfpweb.studies.commands.tables import save_line
 from cfpweb.studies.documents import line_document
 from cfpweb.studies.forms.line import ORIGIN_HINT
 from cfpweb.studies.models import Line
-from cfpweb.studies.views.details import part_page
+from cfpweb.studies.rights import may_enter
+from cfpweb.studies.views.parts import part_page
 from cfpweb.web.fields import NumberField, PercentField, helper, select, tick
 from cfpweb.web.http import posted
 
@@ -30,7 +32,7 @@ def _form(request: Request, **fields: forms.Field) -> forms.Form:
     return form
 
 
-def _save(form: forms.Form, line: Line) -> bool:
+def _save(request: Request, form: forms.Form, line: Line) -> bool:
     for _key, cause in checking.line_problems(
         line.study,
         line_document(line, line.process.sheet) | {"id": "-"},
@@ -39,12 +41,12 @@ def _save(form: forms.Form, line: Line) -> bool:
     ):
         form.add_error(None, local(cause))
     if not form.errors:
-        services.save_part(line)
+        save_line(line, by=request.user)
     return not form.errors
 
 
 def steam(request: Request, study_id: int, line_id: int) -> HttpResponse:
-    line = get_line(request, study_id, line_id, "enter")
+    line = get_line(request, study_id, line_id, may_enter)
     form = _form(
         request,
         pressure=NumberField(_("Pressure (MPa)"), required=True, help_text=_("For saturated steam, not superheated.")),
@@ -69,7 +71,7 @@ def steam(request: Request, study_id: int, line_id: int) -> HttpResponse:
             line.conversion = {"amount": heat * tonnes, "unit": "GJ"}
             working = f"{pressure:g} MPa (abs), {form.cleaned_data['water']:g} kJ/kg: {heat:g} GJ/t ({source})"
             line.note = f"{line.note}\n{working}".strip()
-            if _save(form, line):
+            if _save(request, form, line):
                 return redirect(line)
     return part_page(request, form, _("Convert steam by its pressure"), line)
 
@@ -105,7 +107,7 @@ def _methane_form(request: Request, source: str) -> forms.Form:
 
 
 def methane(request: Request, study_id: int, process_id: int, source: str) -> HttpResponse:
-    process = get_process(request, study_id, process_id, "enter")
+    process = get_process(request, study_id, process_id, may_enter)
     if source not in ("pond", "wastewater"):
         raise Http404
     form, title = _methane_form(request, source), _("Pond methane") if source == "pond" else _("Wastewater methane")
@@ -132,6 +134,6 @@ def methane(request: Request, study_id: int, process_id: int, source: str) -> Ht
             )
             line.amount, line.note, line.quality = float(f"{mass:.12g}"), note, {"source": "other", "type": "estimated"}
             line.origin = "biogenic" if source == "pond" else typed["origin"]
-            if _save(form, line):
+            if _save(request, form, line):
                 return redirect(line)
     return part_page(request, form, title, process, submit=_("Add a row"))

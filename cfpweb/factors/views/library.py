@@ -2,7 +2,6 @@
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -15,12 +14,15 @@ from cfpweb.engine.library import ORIGIN_COLUMNS, table
 from cfpweb.engine.sources import regions
 from cfpweb.engine.vocabulary import CATEGORIES, FACTOR_SOURCES, FACTOR_TYPES, SCOPES, STATEMENTS
 from cfpweb.factors import estimates, library, transfer, versions
+from cfpweb.factors.commands.library import import_library_table, save_library_factor, set_archived
+from cfpweb.factors.commands.study import keep_own_version, take_newer_version
 from cfpweb.factors.forms import LibraryForm, unrated_notice
 from cfpweb.factors.models import LibraryFactor, LibraryQuerySet
-from cfpweb.factors.offers import Offer
+from cfpweb.factors.options import FactorOption
 from cfpweb.language import choices, join, local
-from cfpweb.studies.access import get_study, require
+from cfpweb.studies.access import get_study
 from cfpweb.studies.models import Study
+from cfpweb.studies.rights import may_manage, may_oversee, require
 from cfpweb.tabular.asking import Remark
 from cfpweb.tabular.grid import MAX_MB
 from cfpweb.web.http import download, form_page, number, posted, query
@@ -40,7 +42,7 @@ def browse(request: Request) -> HttpResponse:
     chosen = {key: value for key in ("category", "region", "scope") if (value := query(request, key))}
     entries = entries.filter(**chosen, **({"year": year} if (year := number(request, "year")) else {}))
     page = Paginator(library.search(entries, query(request, "q")), 30).get_page(request.GET.get("page"))
-    context = {"page": page, "offers": [Offer("", entry.factor, entry) for entry in page]}
+    context = {"page": page, "offers": [FactorOption("", entry.factor, entry) for entry in page]}
     if request.htmx:
         return render(request, "factors/found.html", context)
     places, years = (
@@ -62,9 +64,10 @@ def browse(request: Request) -> HttpResponse:
 def detail(request: Request, entry_id: int) -> HttpResponse:
     entry = get_object_or_404(_entries(request), pk=entry_id)
     editions = [
-        Offer("", each.factor, each) for each in _entries(request).filter(series=entry.series).order_by("-version")
+        FactorOption("", each.factor, each)
+        for each in _entries(request).filter(series=entry.series).order_by("-version")
     ]
-    context = {"entry": entry, "offer": Offer("", entry.factor, entry), "editions": editions}
+    context = {"entry": entry, "offer": FactorOption("", entry.factor, entry), "editions": editions}
     return render(request, "factors/entry.html", context | {"aliases": entry.aliases.split("|")})
 
 
@@ -76,11 +79,8 @@ def edit(request: Request, entry_id: int | None = None) -> HttpResponse:
         posted(request), earlier or LibraryFactor(data=estimates.fuel_factor(query(request, "fuel"))), request.user
     )
     if form.is_valid():
-        entry = library.new_version(earlier, request.user.firm_id, form.document, form.details)
-        with transaction.atomic():
-            own.filter(pk=entry_id or 0).update(archived=True)
-            entry.save()
-            entry.studies.set(form.cleaned_data["studies"])
+        studies = form.cleaned_data["studies"]
+        entry = save_library_factor(form.document, form.details, by=request.user, earlier=earlier, studies=studies)
         if earlier and entry.pk != earlier.pk:
             messages.success(request, _("Saved as a new version. Studies keep the old value until you update them."))
         if entry.factor.quality is None:
@@ -99,8 +99,7 @@ def fuels(request: Request) -> HttpResponse:
 @require_POST
 def archive(request: Request, entry_id: int) -> HttpResponse:
     entry = get_object_or_404(_entries(request).exclude(firm=None), pk=entry_id)
-    entry.archived = "restore" not in request.POST
-    entry.save(update_fields=["archived"])
+    set_archived(entry, "restore" not in request.POST, by=request.user)
     return redirect(entry)
 
 
@@ -118,7 +117,7 @@ def upload(request: Request) -> HttpResponse:
     problems: list[Remark] = []
     if file := request.FILES.get("file"):
         try:
-            imported = transfer.import_table(request.user.firm_id, file.read(MAX_MB * 2**20 + 1))
+            imported = import_library_table(file.read(MAX_MB * 2**20 + 1), by=request.user)
             problems = imported.problems
         except InvalidValueError as error:
             problems = [Remark("", error.text)]
@@ -156,13 +155,18 @@ def updates(request: Request) -> HttpResponse:
 
 @require_POST
 def decide(request: Request, study_id: int, factor_id: int) -> HttpResponse:
-    study = get_study(request, study_id, "manage" if "take" in request.POST else "oversee")
+    study = get_study(request, study_id, may_manage if "take" in request.POST else may_oversee)
     held = get_object_or_404(study.factors, pk=factor_id)
-    for update in versions.pending(Study.objects.filter(pk=study_id), request.user.firm_id):
-        if update.held == held and update.mark == request.POST.get("mark"):
-            update.held = held
-            try:
-                (versions.take if "take" in request.POST else versions.keep)(update)
-            except InvalidValueError as error:
-                messages.error(request, local(error.text))
+    updates = versions.pending(Study.objects.filter(pk=study_id), request.user.firm_id)
+    update = next((update for update in updates if update.held == held), None)
+    if update is None or update.mark != request.POST.get("mark"):  # It is decided, or has a still newer version.
+        return redirect("factor_updates")
+    update.held = held
+    try:
+        if "take" in request.POST:
+            take_newer_version(update, by=request.user)
+        else:
+            keep_own_version(update, by=request.user)
+    except InvalidValueError as error:
+        messages.error(request, local(error.text))
     return redirect("factor_updates")

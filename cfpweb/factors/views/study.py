@@ -1,7 +1,6 @@
 """Choosing and typing factors."""
 
 from django.contrib import messages
-from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -11,14 +10,18 @@ from django_htmx.http import trigger_client_event
 
 from cfpweb.accounts.models import Request
 from cfpweb.engine import schema
+from cfpweb.engine.errors import InvalidValueError
 from cfpweb.factors import library, versions
+from cfpweb.factors.commands import study as commands
 from cfpweb.factors.forms import ConversionForm, FactorForm, unrated_notice
-from cfpweb.factors.matching import Matcher, Suggestion
-from cfpweb.factors.offers import Offer, Shelf
-from cfpweb.language import current
-from cfpweb.studies import changes, services, slots
+from cfpweb.factors.matching import Matcher
+from cfpweb.factors.options import AvailableFactors, FactorOption
+from cfpweb.language import current, local
+from cfpweb.studies import slots
 from cfpweb.studies.access import get_line, get_study
+from cfpweb.studies.keys import next_key
 from cfpweb.studies.models import Line, Study, StudyFactor
+from cfpweb.studies.rights import may_manage, may_review
 from cfpweb.tabular.words import folded
 from cfpweb.web.http import edited, form_page, posted, query
 
@@ -27,7 +30,7 @@ MOST_SUGGESTED = 300
 
 
 def _slot(request: Request, study_id: int, line_id: int, path: str) -> slots.Slot:
-    line = get_line(request, study_id, line_id, "manage")
+    line = get_line(request, study_id, line_id, may_manage)
     if slot := next((slot for slot in slots.of_line(line) if slot.path == path), None):
         return slot
     raise Http404
@@ -39,8 +42,8 @@ def _ordered_lines(study: Study) -> list[Line]:
 
 
 def listing(request: Request, study_id: int) -> HttpResponse:
-    study = get_study(request, study_id, "review")
-    own, rows, used, missing = Shelf(study).own, [], set(), 0
+    study = get_study(request, study_id, may_review)
+    own, rows, used, missing = AvailableFactors(study).own, [], set(), 0
     for line in _ordered_lines(study):
         found = [(slot, slots.is_counted(slot), [(key, own[key]) for key in slot.keys]) for slot in slots.of_line(line)]
         used |= {key for slot, *_rest in found for key in slot.keys}
@@ -56,22 +59,11 @@ def listing(request: Request, study_id: int) -> HttpResponse:
     return render(request, "factors/study.html", context)
 
 
-def _accept(slot: slots.Slot, chosen: Suggestion) -> None:
-    shelf = Shelf(slot.line.study)
-    taken = list(filter(None, (shelf.take(offer.choice) for offer in chosen.offers)))
-    for key, factor in taken[1:]:
-        slots.hold(slot.line.study, key, schema.document(factor))
-    document = slot.with_factors([key for key, _factor in taken]) | (
-        {"conversion": chosen.conversion} if chosen.conversion else {}
-    )
-    slots.choose(slot, document, taken[0][0], schema.document(taken[0][1]))
-
-
 def suggestions(request: Request, study_id: int) -> HttpResponse:
     """Only what is ticked is applied, and only if it is still among the row's suggestions."""
-    study = get_study(request, study_id, "manage")
+    study = get_study(request, study_id, may_manage)
     waiting = list(slots.lacking(_ordered_lines(study)))
-    matcher = Matcher(Shelf(study), waiting)
+    matcher = Matcher(AvailableFactors(study), waiting)
     rows = [(f"{slot.line.pk}-{slot.path}", slot, matcher.suggest(slot)) for slot in waiting[:MOST_SUGGESTED]]
     if request.method != "POST":
         return render(
@@ -83,30 +75,30 @@ def suggestions(request: Request, study_id: int) -> HttpResponse:
         for each in found
         if each.converts and each.value == request.POST.get(name)
     ]
-    with changes.editing(study):
-        for slot, each in ticked:
-            _accept(slot, each)
+    commands.accept_suggestions(study, ticked, by=request.user)
     messages.success(request, _("Factors confirmed: %(count)s.") % {"count": len(ticked)})
     return redirect("factors", study_id)
 
 
-def _offers(shelf: Shelf, slot: slots.Slot, words: str) -> list[tuple[Offer, bool, list[str]]]:
+def _offers(available: AvailableFactors, slot: slots.Slot, words: str) -> list[tuple[FactorOption, bool, list[str]]]:
     """With no search: the row's suggestions, and the study's typed factors."""
     reasons = {
-        o.choice: each.reasons for each in ([] if words else Matcher(shelf, [slot]).suggest(slot)) for o in each.offers
+        o.choice: each.reasons
+        for each in ([] if words else Matcher(available, [slot]).suggest(slot))
+        for o in each.offers
     }
     own = [
         offer
-        for offer in shelf.own.values()
+        for offer in available.own.values()
         if not offer.entry and folded(words) in folded(offer.factor.name + offer.factor.name_en)
     ]
-    entries = shelf.entries.filter(category="transport") if slot.is_freight else shelf.entries
+    entries = available.entries.filter(category="transport") if slot.is_freight else available.entries
     if words:
-        found = own + shelf.offers(library.search(entries, words)[:MOST_FOUND])
+        found = own + available.offers(library.search(entries, words)[:MOST_FOUND])
     else:
         suggested = {
             offer.choice: offer
-            for offer in shelf.offers(entries.filter(key__in=[c.partition(":")[2] for c in reasons]))
+            for offer in available.offers(entries.filter(key__in=[c.partition(":")[2] for c in reasons]))
         }
         found = [suggested[choice] for choice in reasons if choice in suggested] + own
     marked = [(offer, slot.accepts_unit(offer.factor.per), reasons.get(offer.choice, [])) for offer in found]
@@ -115,19 +107,22 @@ def _offers(shelf: Shelf, slot: slots.Slot, words: str) -> list[tuple[Offer, boo
 
 def pick(request: Request, study_id: int, line_id: int, path: str) -> HttpResponse:
     slot = _slot(request, study_id, line_id, path)
-    shelf = Shelf(slot.line.study)
+    available = AvailableFactors(slot.line.study)
     context = {"study": slot.line.study, "slot": slot, "url": request.path}
     if request.method != "POST":
-        context["offers"] = _offers(shelf, slot, query(request, "q").strip())
+        context["offers"] = _offers(available, slot, query(request, "q").strip())
         return render(request, "factors/offers.html" if "q" in request.GET else "factors/picker.html", context)
     action = "add" if "add" in request.POST else "use"
-    if (taken := shelf.take(choice := request.POST.get(action, ""))) is None:
+    choice = request.POST.get(action, "")
+    found = available.find(choice)
+    if found is None:
         raise Http404
-    key, factor = taken
-    form = ConversionForm(request.POST, slot, key, factor, add=action == "add")
+    key, option = found
+    form = ConversionForm(request.POST, slot, key, option.factor, add=action == "add")
     if form.is_valid():
         same_mode = "same_mode" in request.POST
-        slots.choose(slot, form.document, key, schema.document(factor), same_mode=same_mode)
+        factor = schema.document(option.factor)
+        commands.choose_factor(slot, form.document, by=request.user, key=key, factor=factor, same_mode=same_mode)
         return edited(trigger_client_event(HttpResponse(status=204), "picked"))
     return render(
         request, "factors/picker_conversion.html", context | {"form": form, "action": action, "choice": choice}
@@ -136,7 +131,7 @@ def pick(request: Request, study_id: int, line_id: int, path: str) -> HttpRespon
 
 @require_POST
 def unpick(request: Request, study_id: int, line_id: int, path: str) -> HttpResponse:
-    slots.remove(_slot(request, study_id, line_id, path), request.POST.get("key", ""))
+    commands.remove_factor_from(_slot(request, study_id, line_id, path), request.POST.get("key", ""), by=request.user)
     return edited(trigger_client_event(HttpResponse(status=204), "picked"))
 
 
@@ -146,17 +141,17 @@ def _tell_if_unrated(request: Request, factor: StudyFactor) -> None:
 
 
 def add(request: Request, study_id: int, line_id: int | None = None, path: str = "") -> HttpResponse:
-    study = get_study(request, study_id, "manage")
     slot = None if line_id is None else _slot(request, study_id, line_id, path)
-    factor = StudyFactor(study=study, key=services.next_key(study, "factor", "own"))
+    study = slot.line.study if slot else get_study(request, study_id, may_manage)
+    factor = StudyFactor(study=study, key=next_key(study, "factor", "own"))
     factor.data = {"name": slot.line.name} if slot and not slot.is_freight else {}
     form, back = FactorForm(posted(request), factor, slot), reverse("factors", args=[study_id])
     if form.is_valid():
         factor.data = form.document
-        with transaction.atomic():
-            services.save_part(factor)
-            if slot:
-                slots.choose(slot, form.line_document, factor.key, factor.data)
+        if slot:
+            commands.choose_factor(slot, form.line_document, by=request.user, key=factor.key, factor=factor.data)
+        else:
+            commands.save_factor(factor, by=request.user)
         _tell_if_unrated(request, factor)
         return redirect(f"{back}#line-{line_id}" if slot else back)
     title = _("Type a factor for “%(name)s”") % {"name": slot.line.name} if slot else _("Type a factor")
@@ -164,15 +159,17 @@ def add(request: Request, study_id: int, line_id: int | None = None, path: str =
 
 
 def edit(request: Request, study_id: int, factor_id: int) -> HttpResponse:
-    study = get_study(request, study_id, "manage")
+    study = get_study(request, study_id, may_manage)
     factor = get_object_or_404(study.factors, pk=factor_id)
-    if study.offers.filter(factor_key=factor.key).exists():
-        messages.error(request, _("This factor is a supplier's issued footprint, and cannot be edited."))
+    try:
+        commands.refuse_a_suppliers(factor)
+    except InvalidValueError as error:
+        messages.error(request, local(error.text))
         return redirect("factors", study_id)
     form, back = FactorForm(posted(request), factor), f"{reverse('factors', args=[study_id])}#factor-{factor_id}"
     if form.is_valid():
         factor.data = form.document
-        services.save_part(factor)
+        commands.save_factor(factor, by=request.user)
         _tell_if_unrated(request, factor)
         return redirect(back)
     return form_page(
@@ -182,10 +179,10 @@ def edit(request: Request, study_id: int, factor_id: int) -> HttpResponse:
 
 @require_POST
 def delete(request: Request, study_id: int, factor_id: int) -> HttpResponse:
-    study = get_study(request, study_id, "manage")
+    study = get_study(request, study_id, may_manage)
     factor = get_object_or_404(study.factors, pk=factor_id)
-    if slots.lines_using(study, factor.key):
-        messages.error(request, _("A row still uses this factor."))
-    else:
-        services.delete_part(factor)
+    try:
+        commands.delete_factor(factor, by=request.user)
+    except InvalidValueError as error:
+        messages.error(request, local(error.text))
     return redirect("factors", study_id)

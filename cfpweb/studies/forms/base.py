@@ -18,7 +18,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from cfpweb.engine.checks import Problem
+from cfpweb.engine.errors import Problem
 from cfpweb.engine.findings import digest
 from cfpweb.language import local
 from cfpweb.studies.documents import Document
@@ -158,7 +158,7 @@ class DocumentForm(forms.Form):
         return self.data.get("version", self.version) != self.version
 
     @property
-    def theirs(self) -> list[tuple[str, str]]:
+    def conflicts(self) -> list[tuple[str, str]]:
         """What someone else has saved meanwhile, where it is not what was typed here."""
         found = []
         for name in self.changed_data if self.is_overtaken else []:
@@ -168,7 +168,7 @@ class DocumentForm(forms.Form):
         return found
 
     def clean(self) -> None:
-        if self.theirs:
+        if self.conflicts:
             self.add_error(
                 None, _("Someone else changed this while you were editing. Nothing of theirs was overwritten.")
             )

@@ -6,15 +6,14 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from cfpweb.engine import opinions
-from cfpweb.engine.checks import Problem
 from cfpweb.engine.descriptions import FIELDS, GROUPS, Verification
+from cfpweb.engine.errors import Problem
 from cfpweb.engine.text import Text, say
 from cfpweb.engine.vocabulary import OUTCOMES
 from cfpweb.language import choices, local
 from cfpweb.studies import checking
-from cfpweb.studies.documents import Document
+from cfpweb.studies.documents import NAMED_ELSEWHERE, Document
 from cfpweb.studies.forms.base import DocumentForm, grid, wide
-from cfpweb.studies.services import NAMED_ELSEWHERE
 from cfpweb.web.fields import DayField, TextField, helper, select, tick
 from cfpweb.web.pictures import PictureField
 

@@ -215,11 +215,9 @@ class LineForm(DocumentForm):
             cause = _("The level “%(level)s” is an estimate, so the row cannot also be measured. Change one of them.")
             self.add_error("type", cause % {"level": local(self.rule.categories.choices[document["category"]])})
 
-    def typed_over_theirs(self) -> dict[str, str]:
-        """By label, if someone else saved first."""
-        return (
-            {str(self.fields[name].label): self.data.get(name, "") for name in self.changed_data} if self.theirs else {}
-        )
+    def typed_values(self) -> dict[str, str]:
+        """By label, where they are not what is saved."""
+        return {str(self.fields[name].label): self.data.get(name, "") for name in self.changed_data}
 
     def supplier(self) -> UnitProcess | None:
         return self.suppliers.get(self.document.get("from", "")) if "from" in self.fields else self.line.supplier

@@ -12,11 +12,10 @@ from django.utils.translation import gettext as _
 
 from cfpweb.engine import schema
 from cfpweb.engine import vocabulary as words
-from cfpweb.engine.checks import Problem
+from cfpweb.engine.errors import Problem
 from cfpweb.engine.text import say
 from cfpweb.language import choices, local
-from cfpweb.studies import allocation, checking, services
-from cfpweb.studies.changes import editing
+from cfpweb.studies import allocation, checking
 from cfpweb.studies.documents import Document, header_document, scope_document
 from cfpweb.studies.forms.allocation import AllocationFields
 from cfpweb.studies.forms.base import DocumentForm, Panel, grid, wide
@@ -106,12 +105,9 @@ class OutputForm(DocumentForm):
             read_mass(self, document["functional_unit"])
         return document
 
-    def save(self) -> UnitProcess:
-        process = self.filled_process()
-        with editing(process.study):
-            services.save_part(process)
-            services.set_functional_unit(process.study, self.document["functional_unit"])
-        return process
+    @property
+    def mass(self) -> Document | None:
+        return self.document["functional_unit"].get("conversion")
 
     def filled_process(self) -> UnitProcess:
         process = copy(self.process)

@@ -14,15 +14,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from cfpweb import engine
 from cfpweb.accounts.models import Enterprise, Role, User
 from cfpweb.engine import schema
-from cfpweb.engine.checks import Problem
+from cfpweb.engine.errors import Problem
 from cfpweb.engine.limits import MAX_MB
-from cfpweb.engine.rules import get_rule, rule_keys
+from cfpweb.engine.rules import Rule
 from cfpweb.engine.text import say
 from cfpweb.language import choices, local
-from cfpweb.studies import checking, services
+from cfpweb.studies import checking
+from cfpweb.studies.commands.scope import Assignment
 from cfpweb.studies.documents import Document, scope_document
 from cfpweb.studies.forms.base import DocumentForm, Panel, grid
 from cfpweb.studies.forms.unit import (
@@ -36,12 +36,14 @@ from cfpweb.studies.forms.unit import (
     read_mass,
 )
 from cfpweb.studies.models import Product, Study
-from cfpweb.studies.rescaling import UnitChange
+from cfpweb.studies.rescaling import UnitChange, tables_for_one_unit
+from cfpweb.studies.rule_files import available_rules
 from cfpweb.web.fields import DayField, NumberField, TextField, UnitField, YearField, helper, select, tick
 
 
 class _ScopeForm(DocumentForm):
-    def scope_panel(self, *more: Any, unit_hint: str = "", mass_hint: str = "") -> Panel:
+    def scope_panel(self, *more: Any, rules: Iterable[Rule] = (), unit_hint: str = "", mass_hint: str = "") -> Panel:
+        """`rules` are those among which the form lets one choose."""
         self.homes = {"period": "period.end", "functional_unit": MASS_UNIT}
         purpose = _(
             "Of one piece or set, however many the functional unit holds. The mass balance and the checks for slips "
@@ -64,7 +66,7 @@ class _ScopeForm(DocumentForm):
                     YearField(_("Assessment year"), required=True, help_text=_("The age of data is counted from it.")),
                 ),
             ),
-            hidden_for_a_mass(mass_fields(self, _("Product mass, without packaging"), mass_hint or purpose)),
+            hidden_for_a_mass(mass_fields(self, _("Product mass, without packaging"), mass_hint or purpose), rules),
             grid(
                 self.add("period.start", DayField(_("Period from"), required=True)),
                 self.add("period.end", DayField(_("Period to"), required=True)),
@@ -132,7 +134,8 @@ class NewStudyForm(_ScopeForm):
         period = {"start": f"{year - 1}-01-01", "end": f"{year - 1}-12-31"}
         start = {"format": schema.FORMAT, "functional_unit": {"amount": 1}, "assessment_year": year, "period": period}
         super().__init__(data, start, initial=initial)
-        rules = sorted(map(get_rule, rule_keys()), key=lambda rule: rule.key == "general")
+        self.rules = available_rules(user.firm_id)
+        rules = sorted(self.rules.values(), key=lambda rule: rule.key == "general")
         options = [(rule.key, " · ".join(filter(None, [local(rule.name), rule.number]))) for rule in rules]
         known = forms.ModelChoiceField(
             Enterprise.objects.restrict(user), label=_("Enterprise"), required=False, empty_label=_("A new enterprise")
@@ -159,6 +162,7 @@ class NewStudyForm(_ScopeForm):
             ),
             self.scope_panel(
                 grid(self.extra("due", DayField(_("Due date")))),
+                rules=rules,
                 unit_hint=_("If blank, the rule's own, where it names one."),
             ),
         )
@@ -170,7 +174,7 @@ class NewStudyForm(_ScopeForm):
 
     def merge(self) -> Document:
         document = super().merge()
-        if unit := get_rule(document["rule"]).unit:
+        if unit := self.rules[document["rule"]].unit:
             document["functional_unit"].setdefault("unit", unit)
         known, name = self.cleaned_data["enterprise"], self.cleaned_data["enterprise_name"]
         if bool(known) == bool(name):
@@ -202,7 +206,7 @@ class CarryOverForm(_ChangedScopeForm):
         )
 
     def tables_to_rescale(self) -> list[str]:
-        return services.tables_for_one_unit(self.study, kept_in_a_copy=True)
+        return tables_for_one_unit(self.study, kept_in_a_copy=True)
 
     def is_same_product(self) -> bool:
         product = self.study.product
@@ -247,8 +251,13 @@ class ScopeForm(_ChangedScopeForm):
             ),
         )
 
+    @property
+    def assignment(self) -> Assignment:
+        typed = self.cleaned_data
+        return Assignment(label=typed["label"], owner=typed["owner"], due=typed["due"], verifiers=typed["verifiers"])
+
     def tables_to_rescale(self) -> list[str]:
-        return services.tables_for_one_unit(self.study)
+        return tables_for_one_unit(self.study)
 
     def inherited_mass(self, typed: Document | None) -> Document | None:
         return typed if typed == self.study.functional_unit.get("conversion") else None
@@ -289,5 +298,6 @@ class ImportForm(forms.Form):
         widget=forms.FileInput({"accept": ".json,application/json"}),
     )
 
-    def study(self) -> engine.Study:
-        return engine.read_study(self.cleaned_data["file"].read(MAX_MB * 2**20 + 1))
+    def content(self) -> bytes:
+        """One byte more than the engine takes, so that it refuses a larger file."""
+        return self.cleaned_data["file"].read(MAX_MB * 2**20 + 1)

@@ -1,7 +1,7 @@
 """The product's mass, and what a form asks when the functional unit is changed."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from crispy_forms.layout import Div
@@ -9,9 +9,9 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from cfpweb.engine import schema
-from cfpweb.engine.checks import Problem
+from cfpweb.engine.errors import Problem
 from cfpweb.engine.numbers import plain
-from cfpweb.engine.rules import get_rule, rule_keys
+from cfpweb.engine.rules import Rule
 from cfpweb.engine.units import ratio, same_quantity
 from cfpweb.language import join
 from cfpweb.studies import checking
@@ -42,9 +42,9 @@ def mass_fields(form: DocumentForm, label: str, hint: str) -> Div:
     )
 
 
-def hidden_for_a_mass(*content: Any) -> Div:
-    rules = [key for key in rule_keys() if get_rule(key).unit and is_mass(get_rule(key).unit)]
-    return Div(*content, data_masses=_USUAL_MASSES, data_mass_rules=json.dumps(rules))
+def hidden_for_a_mass(content: Div, rules: Iterable[Rule]) -> Div:
+    keys = [rule.key for rule in rules if rule.unit and is_mass(rule.unit)]
+    return Div(content, data_masses=_USUAL_MASSES, data_mass_rules=json.dumps(keys))
 
 
 def read_mass(form: DocumentForm, functional_unit: Document) -> None:

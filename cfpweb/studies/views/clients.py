@@ -1,7 +1,6 @@
 """The firm, its enterprises and their products."""
 
 from django.contrib import messages
-from django.db import transaction
 from django.db.models import Count, Prefetch
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,11 +9,11 @@ from django.utils.translation import gettext as _
 
 from cfpweb.accounts.forms import EnterpriseForm
 from cfpweb.accounts.models import Enterprise, Request
-from cfpweb.studies.access import require
+from cfpweb.studies.commands.clients import describe_firm, save_enterprise, save_product
 from cfpweb.studies.forms.descriptions import DescriptionForm
 from cfpweb.studies.forms.study import ProductForm
 from cfpweb.studies.models import Product, Study
-from cfpweb.studies.services import describe_firm, note_renaming
+from cfpweb.studies.rights import require
 from cfpweb.web.http import form_page, posted
 
 
@@ -45,10 +44,7 @@ def edit_enterprise(request: Request, enterprise_id: int | None = None) -> HttpR
     require(request.user.can_manage)
     form = EnterpriseForm(posted(request), instance=found)
     if form.is_valid():
-        with transaction.atomic():
-            form.save()
-            studies = Study.objects.filter(product__enterprise=found)
-            note_renaming(studies, request.user, "organization", {"name": form.initial["name"]}, form.cleaned_data)
+        save_enterprise(form.save(commit=False), by=request.user)
         return redirect("enterprise", found.pk)
     if enterprise_id:
         return form_page(request, form, _("Rename the enterprise"), back=reverse("enterprise", args=[found.pk]))
@@ -60,9 +56,7 @@ def edit_product(request: Request, enterprise_id: int, product_id: int | None = 
     product = Product(enterprise=owner) if product_id is None else get_object_or_404(owner.products, pk=product_id)
     form = ProductForm(posted(request), instance=product)
     if form.is_valid():
-        with transaction.atomic():
-            form.save()
-            note_renaming(product.studies.all(), request.user, "product", dict(form.initial), form.cleaned_data)
+        save_product(form.save(commit=False), by=request.user)
         return redirect("enterprise", owner.pk)
     title = _("Rename the product") if product_id else _("New product")
     return form_page(request, form, title, lead=owner, back=reverse("enterprise", args=[owner.pk]))
@@ -73,7 +67,7 @@ def firm(request: Request) -> HttpResponse:
     form = DescriptionForm(posted(request), request.FILES or None, "assessor", request.user.firm.assessor)
     form.fields["name"].required = True
     if form.is_valid():
-        describe_firm(request.user.firm, request.user, form.document)
+        describe_firm(form.document, by=request.user)
         messages.success(request, _("Saved. New studies, and those not yet approved, print these details."))
         return redirect("firm")
     return form_page(request, form, _("The firm's details"), back=reverse("people"))

@@ -1,0 +1,1 @@
+"""Copies of a study: a what-if, and a start for another period or product."""

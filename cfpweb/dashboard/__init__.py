@@ -1,0 +1,1 @@
+"""What needs a person today: their first page, and a study's overview."""

@@ -1,0 +1,1 @@
+"""The pages on which data are entered: tables, rows and processes."""

@@ -1,0 +1,1 @@
+"""Bills, ledgers and photos that stand behind a table or a row."""

@@ -1,0 +1,45 @@
+"""The firm's own factors. No study changes with them, since each has its own copy."""
+
+from collections.abc import Iterable
+
+from django.db import transaction
+
+from cfpweb.accounts.models import User
+from cfpweb.factors import transfer
+from cfpweb.factors.library import new_version
+from cfpweb.factors.models import LibraryFactor
+from cfpweb.studies.documents import Document
+from cfpweb.studies.editing import OutdatedError
+from cfpweb.studies.models import Study
+from cfpweb.studies.rights import require
+
+
+def _require_own(entry: LibraryFactor, user: User) -> None:
+    require(user.can_manage and entry.firm_id == user.firm_id)
+
+
+def save_library_factor(
+    data: Document, details: Document, *, by: User, earlier: LibraryFactor | None = None, studies: Iterable[Study] = ()
+) -> LibraryFactor:
+    """With other values than `earlier`, it is the next version. A private one is for `studies` alone."""
+    require(by.can_manage)
+    if earlier:
+        _require_own(earlier, by)
+    entry = new_version(earlier, by.firm_id, data, details)
+    with transaction.atomic():
+        if earlier and not LibraryFactor.objects.filter(pk=earlier.pk, archived=False).update(archived=True):
+            raise OutdatedError  # Someone else has just made its next version.
+        entry.save()
+        entry.studies.set(Study.objects.restrict(by).filter(pk__in=[study.pk for study in studies]))
+    return entry
+
+
+def set_archived(entry: LibraryFactor, archived: bool, *, by: User) -> None:
+    _require_own(entry, by)
+    entry.archived = archived
+    entry.save(update_fields=["archived"])
+
+
+def import_library_table(data: bytes, *, by: User) -> transfer.Imported:
+    require(by.can_manage)
+    return transfer.import_table(by.firm_id, data)

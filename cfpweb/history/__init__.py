@@ -1,0 +1,1 @@
+"""A study's history, made readable, and rows restored from it."""

@@ -1,0 +1,1 @@
+"""Calculating a study, reading its result, and drafts of its report."""

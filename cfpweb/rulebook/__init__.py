@@ -1,0 +1,1 @@
+"""Keeping a firm's own product rules."""

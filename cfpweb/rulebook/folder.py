@@ -1,0 +1,95 @@
+"""Keeps the rules folder's files in the database, so that a backup has them however it is run."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from django.db import transaction
+from django.db.models import Q
+
+from cfpweb.engine import StudyError
+from cfpweb.engine.rules import files_in, invalid_rule, read_rule, read_rule_file, shipped_files
+from cfpweb.issuing.models import IssuedReport
+from cfpweb.jobs.models import Job
+from cfpweb.rulebook import checking
+from cfpweb.rulebook.commands import discard_rule, store_rule
+from cfpweb.studies.models import Study
+from cfpweb.studies.rule_files import RuleFile
+
+
+def configured_folder() -> Path | None:
+    name = os.environ.get("CFPWEB_RULES_DIR")
+    return Path(name) if name else None
+
+
+def _lines(error: StudyError) -> list[str]:
+    return [fault.cause.en for fault in error.faults]
+
+
+def file_problems(file: Path) -> list[str]:
+    try:
+        rule = read_rule_file(file)
+    except StudyError as error:
+        return _lines(error)
+    return _lines(invalid_rule(rule.key, checking.rule_problems(rule)))
+
+
+def store_files(folder: Path) -> list[str]:
+    """Gives what is wrong with them. The last sound text of such a file stays in use."""
+    problems = []
+    for file in files_in(folder).values():
+        try:
+            with transaction.atomic():
+                store_rule(read_rule_file(file), firm_id=None, by=None)
+        except StudyError as error:
+            problems += _lines(error)
+        else:
+            problems += file_problems(file)  # Earlier releases ran with these, so they refuse nothing.
+    return problems
+
+
+def _discard_removed(folder: Path) -> None:
+    """Only a stand-in for a shipped rule goes with its file. Any other may be a restored one, and stays."""
+    stand_ins = RuleFile.objects.filter(firm=None, key__in=shipped_files()).exclude(key__in=files_in(folder))
+    for file in stand_ins:
+        with suppress(StudyError), transaction.atomic():
+            discard_rule(file, by=None)
+
+
+def missing_keys() -> list[str]:
+    """Of the rules that studies follow, and that are neither shipped nor in the database."""
+    unshipped = Study.objects.exclude(rule__in=shipped_files()).with_rule()
+    without_a_file = unshipped.filter(Q(stored_rule_text__isnull=True))
+    return sorted(set(without_a_file.values_list("rule", flat=True)))
+
+
+def _text_last_used(key: str) -> str | None:
+    calculations = Job.objects.filter(study__rule=key).exclude(rule_file="")
+    if text := calculations.values_list("rule_file", flat=True).first():
+        return text
+    if report := IssuedReport.objects.filter(study__rule=key).first():
+        return report.frozen("rule_file").decode()
+    return None
+
+
+def _recover_missing() -> None:
+    """An earlier release's backup may lack a rule, but each calculation has kept its text."""
+    for key in missing_keys():
+        if text := _text_last_used(key):
+            with suppress(StudyError), transaction.atomic():
+                store_rule(read_rule(key, text), firm_id=None, by=None)
+
+
+def take_in_rules() -> list[str]:
+    """At every start. Gives what the operator must mend; nothing here stops the site."""
+    problems = []
+    folder = configured_folder()
+    if folder and folder.is_dir():
+        problems += store_files(folder)
+        _discard_removed(folder)
+    elif folder:
+        problems.append(f"CFPWEB_RULES_DIR names {folder}, which is no folder.")
+    _recover_missing()
+    for key in missing_keys():
+        problems.append(f"Studies follow the rule {key}, which is missing. Upload {key}.yaml under Product rules.")
+    return problems

@@ -1,0 +1,1 @@
+"""What people write for the report: descriptions, justifications and the interpretation."""
