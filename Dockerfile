@@ -6,9 +6,11 @@ RUN apt-get update \
 COPY . /src
 RUN pip install --no-cache-dir -c /src/constraints.txt /src \
  && useradd --create-home cfpweb \
- && install -d -o cfpweb /data
+ && install -d -o cfpweb /data /backups /rules
 
 USER cfpweb
+# So that `cfpweb backup NAME.zip` has somewhere to write.
+WORKDIR /backups
 ENV CFPWEB_DATA_DIR=/data
 EXPOSE 8000
 CMD ["cfpweb", "serve", "--host", "0.0.0.0"]

@@ -8,14 +8,25 @@ x-cfpweb: &cfpweb
     REDIS_URL: redis://redis/0
     CFPWEB_ALLOWED_HOSTS: ${CFPWEB_ALLOWED_HOSTS:-}
     CFPWEB_HTTPS: ${CFPWEB_HTTPS:-0}
-    CFPWEB_PROXY: ${CFPWEB_PROXY:-}
+    # A proxy on the host reaches the published port from the network's gateway, not from 127.0.0.1.
+    CFPWEB_PROXY: ${CFPWEB_NETWORK:-172.30.67}.1,${CFPWEB_PROXY:-}
     CFPWEB_PUBLIC_URL: ${CFPWEB_PUBLIC_URL:-}
     CFPWEB_SMTP_HOST: ${CFPWEB_SMTP_HOST:-}
     CFPWEB_SMTP_PORT: ${CFPWEB_SMTP_PORT:-}
+    CFPWEB_SMTP_SECURITY: ${CFPWEB_SMTP_SECURITY:-}
     CFPWEB_SMTP_USER: ${CFPWEB_SMTP_USER:-}
     CFPWEB_SMTP_PASSWORD: ${CFPWEB_SMTP_PASSWORD:-}
     CFPWEB_MAIL_FROM: ${CFPWEB_MAIL_FROM:-}
-  volumes: [data:/data]
+    CFPWEB_SECRET_KEY: ${CFPWEB_SECRET_KEY:-}
+    CFPWEB_TIME_ZONE: ${CFPWEB_TIME_ZONE:-}
+    CFPWEB_LOG_LEVEL: ${CFPWEB_LOG_LEVEL:-}
+    CFPWEB_JOB_SILENCE: ${CFPWEB_JOB_SILENCE:-}
+    CFPWEB_JOB_LIMIT: ${CFPWEB_JOB_LIMIT:-}
+    CFPWEB_RULES_DIR: /rules
+  volumes:
+    - data:/data
+    - backups:/backups
+    - ${CFPWEB_RULES_DIR:-rules}:/rules # The host's folder if one is named, or else an empty volume.
 
 services:
   web:
@@ -56,6 +67,15 @@ services:
       test: [CMD, redis-cli, ping]
       interval: 5s
 
+networks:
+  default:
+    ipam: # Fixed, so that the gateway's address is known.
+      config:
+        - subnet: ${CFPWEB_NETWORK:-172.30.67}.0/24
+          gateway: ${CFPWEB_NETWORK:-172.30.67}.1
+
 volumes:
   data:
+  backups:
+  rules:
   postgres:

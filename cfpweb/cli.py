@@ -8,18 +8,15 @@ import sys
 from pathlib import Path
 
 from cfpweb import __version__
+from cfpweb.operations import pango
 from cfpweb.reports.formats import FORMATS
 
 REFUSED = 2
-PANGO_HELP = (
-    "A PDF needs the Pango library. Install it with:\n"
-    "  sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0   (Debian, Ubuntu)\n"
-    "  brew install pango   (macOS)"
-)
 
 
-class _RefusalError(Exception):
-    """Holds the lines to print."""
+class _UnreadableTableError(Exception):
+    def __init__(self, lines: list[str]) -> None:
+        self.lines = lines
 
 
 def _port(text: str) -> int:
@@ -28,23 +25,34 @@ def _port(text: str) -> int:
     return int(text)
 
 
+def _add_address(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--port", type=_port, default=8000, help="default 8000; 0 takes any free port")
+    command.add_argument("--host", default="127.0.0.1", help="the address to listen on; default 127.0.0.1")
+
+
+def _add_study(command: argparse.ArgumentParser, *, language: str) -> None:
+    command.add_argument("study", type=Path, metavar="STUDY.json")
+    command.add_argument("--lang", choices=["zh", "en"], default=language, help=f"default {language}")
+    command.add_argument("--seed", type=int, default=0, help="of the Monte Carlo draws; default 0")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("cfpweb", description="Product carbon footprint studies and reports.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
-    for name, summary in (("demo", "run the site with made-up studies and logins"), ("serve", "run the site")):
-        site = commands.add_parser(name, help=summary)
-        site.add_argument("--port", type=_port, default=8000, help="default 8000; 0 takes any free port")
-        site.add_argument("--host", default="127.0.0.1", help="the address to listen on; default 127.0.0.1")
+    _add_address(commands.add_parser("demo", help="run the site with made-up studies and logins"))
+    _add_address(commands.add_parser("serve", help="run the site"))
     worker = commands.add_parser("worker", help="run a Celery worker on REDIS_URL")
     worker.add_argument("--concurrency", type=int, default=2, help="jobs at once; default 2")
     worker.add_argument("--ping", action="store_true", help="only ask whether a worker on this host answers")
-    for name, summary in (
-        ("backup", "save the database and the files in one archive; the site can keep running"),
-        ("restore", "load such an archive into an empty installation"),
-    ):
-        commands.add_parser(name, help=summary).add_argument("file", type=Path, metavar="FILE.zip")
+    backup = commands.add_parser(
+        "backup", help="save the database and the files in one archive; the site can keep running"
+    )
+    backup.add_argument("file", type=Path, metavar="FILE.zip")
+    restore = commands.add_parser("restore", help="load such an archive into an empty installation")
+    restore.add_argument("file", type=Path, metavar="FILE.zip")
     commands.add_parser("audit", help="recalculate every issued report, and list any that differ")
+    commands.add_parser("doctor", help="check the installation, and say how to mend what is wrong")
     commands.add_parser("manage", help="run one of Django's commands")
 
     table = commands.add_parser("read-table", help="read the rows of an xlsx, xls, ods, csv or tsv file")
@@ -55,13 +63,25 @@ def _parser() -> argparse.ArgumentParser:
     calc = commands.add_parser("calc", help="calculate a study file")
     calc.add_argument("--json", action="store_true", help="print the whole result")
     calc.add_argument("--draws", type=int, help="add a Monte Carlo analysis with this many draws")
+    _add_study(calc, language="en")
     report = commands.add_parser("report", help="render a study file's report")
     report.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help=".pdf, .docx or .xlsx")
-    for command, language in ((calc, "en"), (report, "zh")):
-        command.add_argument("study", type=Path, metavar="STUDY.json")
-        command.add_argument("--lang", choices=["zh", "en"], default=language, help=f"default {language}")
-        command.add_argument("--seed", type=int, default=0, help="of the Monte Carlo draws; default 0")
+    _add_study(report, language="zh")
     return parser
+
+
+def _report_format(options: argparse.Namespace) -> str:
+    return options.output.suffix[1:].lower()
+
+
+def _options(arguments: list[str]) -> argparse.Namespace:
+    if arguments[:1] == ["manage"]:  # Django reads the rest.
+        return argparse.Namespace(command="manage", arguments=arguments[1:])
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if options.command == "report" and _report_format(options) not in FORMATS:
+        parser.error("the output's name must end in .pdf, .docx or .xlsx")
+    return options
 
 
 def _calc(options: argparse.Namespace) -> None:
@@ -71,8 +91,10 @@ def _calc(options: argparse.Namespace) -> None:
     study = read_study(options.study.read_bytes())
     result = calculate(study, options.lang, draws=options.draws, seed=options.seed)
     if options.json:
-        # ASCII, so that it survives any console's encoding.
-        print(json.dumps(result.model_dump(exclude=None if result.uncertainty else {"uncertainty"}), indent=1))
+        document = result.model_dump()
+        if result.uncertainty is None:
+            del document["uncertainty"]
+        print(json.dumps(document, indent=1))  # ASCII, so that it survives any console's encoding.
     else:
         print(summary(study, result, options.lang))
 
@@ -87,7 +109,7 @@ def _report(options: argparse.Namespace) -> None:
     study = read_study(options.study.read_bytes())
     result = calculate(study, draws=REPORT_DRAWS, seed=options.seed)
     start_without_database()
-    options.output.write_bytes(render_report(study, result, options.output.suffix[1:].lower(), options.lang))
+    options.output.write_bytes(render_report(study, result, _report_format(options), options.lang))
     if result.draft:
         note = say("The report is marked as a draft. `cfpweb calc` lists the findings that keep it one.")
         print(note.pick(options.lang), file=sys.stderr)
@@ -99,14 +121,17 @@ def _read_table(options: argparse.Namespace) -> None:
     from cfpweb.tabular.printing import printed, problem_lines
     from cfpweb.tabular.reading import read_table
 
-    answers = dict(answer.partition("=")[::2] for answer in options.answer)
+    answers = {}
+    for pair in options.answer:
+        key, _equals, answer = pair.partition("=")
+        answers[key] = answer
     try:
         with options.file.open("rb") as file:
             reading = read_table(file.read(MAX_MB * 2**20 + 1), answers)
     except InvalidValueError as error:
-        raise _RefusalError([error.text.pick(options.lang)]) from error
+        raise _UnreadableTableError([error.text.pick(options.lang)]) from error
     if reading.problems:
-        raise _RefusalError(problem_lines(reading, options.lang))
+        raise _UnreadableTableError(problem_lines(reading, options.lang))
     result = printed(reading, options.lang)
     if options.json:
         print(json.dumps(result, indent=1, default=str))
@@ -117,40 +142,37 @@ def _read_table(options: argparse.Namespace) -> None:
 _FILE_COMMANDS = {"calc": _calc, "report": _report, "read-table": _read_table}
 
 
+def _explanation(error: OSError) -> str:
+    if error.filename:
+        return f"{error.filename}: {error.strerror}"
+    if "cannot load library" in str(error):
+        return pango.HELP
+    return str(error)
+
+
 def _on_a_file(options: argparse.Namespace) -> int:
     from cfpweb.engine import StudyError
 
     try:
         _FILE_COMMANDS[options.command](options)
-    except _RefusalError as error:
-        print("\n".join(f"{options.file}: {line}" for line in error.args[0]), file=sys.stderr)
+    except _UnreadableTableError as error:
+        print("\n".join(f"{options.file}: {line}" for line in error.lines), file=sys.stderr)
     except StudyError as error:
         print("\n".join(f"{options.study}: {fault.describe(options.lang)}" for fault in error.faults), file=sys.stderr)
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except OSError as error:
-        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-        print(PANGO_HELP if "cannot load library" in message else message, file=sys.stderr)
+        print(_explanation(error), file=sys.stderr)
     else:
         return 0
     return REFUSED
 
 
 def main(arguments: list[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    if arguments[:1] == ["manage"]:
-        from django.core.management import execute_from_command_line
-
-        os.environ.setdefault("DJANGO_SETTINGS_MODULE", "cfpweb.settings")
-        execute_from_command_line(["cfpweb manage", *arguments[1:]])
-        return 0
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    parser = _parser()
-    options = parser.parse_args(arguments)
-    if options.command == "report" and options.output.suffix[1:].lower() not in FORMATS:
-        parser.error("the output's name must end in .pdf, .docx or .xlsx")
+    options = _options(sys.argv[1:] if arguments is None else arguments)
     if options.command in _FILE_COMMANDS:
         return _on_a_file(options)
 

@@ -1,16 +1,25 @@
-"""The folder that holds an installation's database and secrets."""
+"""The folder that holds an installation's database, evidence and secrets."""
 
 import os
 import secrets
+import shutil
 import tempfile
-from contextlib import suppress
 from pathlib import Path
 
+from filelock import FileLock
 from platformdirs import user_data_path
+
+# Below this, a login may still fit, but SQLite's next checkpoint or an ordinary upload does not.
+LEAST_FREE_BYTES = 4 * 2**20
 
 
 def data_dir() -> Path:
-    folder = Path(os.environ.get("CFPWEB_DATA_DIR") or user_data_path("cfpweb")).expanduser().resolve()
+    """It may not exist: a command that only reads must not create a mistyped one."""
+    return Path(os.environ.get("CFPWEB_DATA_DIR") or user_data_path("cfpweb")).expanduser().resolve()
+
+
+def create_data_dir() -> Path:
+    folder = data_dir()
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     return folder
 
@@ -31,13 +40,21 @@ def write_whole(file: Path, data: bytes) -> None:
 
 
 def kept_secret(name: str, length: int = 48) -> str:
-    """Made on first use, and readable only by its owner."""
+    """Made on first use."""
     file = data_dir() / name
     if not file.exists():
-        # Linked into place whole, so that two processes starting at once agree on it.
-        with tempfile.TemporaryDirectory(dir=file.parent) as folder, suppress(FileExistsError):
-            draft = Path(folder, name)
-            draft.touch(0o600)
-            draft.write_text(secrets.token_urlsafe(length))
-            os.link(draft, file)
-    return file.read_text().strip()
+        # So that two processes starting at once agree on it. A hard link would do, but exFAT has none.
+        with FileLock(create_data_dir() / "secret.lock"):
+            if not file.exists():
+                write_whole(file, secrets.token_urlsafe(length).encode())
+    return file.read_text("utf-8").strip()
+
+
+def probe_writing(folder: Path) -> None:
+    """Raises OSError unless a file can be written there. Free space alone shows neither a quota nor a permission."""
+    with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+        probe.write(bytes(4096))
+
+
+def is_full(folder: Path) -> bool:
+    return shutil.disk_usage(folder).free < LEAST_FREE_BYTES

@@ -1,30 +1,40 @@
-"""Settings come from the environment; docs/deployment.md lists the variables."""
+"""Settings come from the environment; docs/deployment.md lists the variables. Reading them creates nothing."""
 
 import os
+import re
 from datetime import timedelta
+from urllib.parse import quote
 
-import dj_database_url
 from django.contrib.messages import constants as message_levels
+from django.utils.functional import SimpleLazyObject
 
 from cfpweb import paths, presentation
 from cfpweb.datadir import data_dir, kept_secret
+from cfpweb.environment import read_environment
+
+_environment = read_environment()
 
 DATA_DIR = data_dir()
-SECRET_KEY = os.environ.get("CFPWEB_SECRET_KEY") or kept_secret("secret-key")
+SECRET_KEY = os.environ.get("CFPWEB_SECRET_KEY") or SimpleLazyObject(lambda: kept_secret("secret-key"))
 DEBUG = os.environ.get("CFPWEB_DEBUG") == "1"
-ALLOWED_HOSTS = [
-    "localhost",
-    "127.0.0.1",
-    "[::1]",
-    *os.environ.get("CFPWEB_ALLOWED_HOSTS", "").replace(",", " ").split(),
-]
 
-BEHIND_HTTPS = os.environ.get("CFPWEB_HTTPS") == "1"
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = BEHIND_HTTPS
-SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = BEHIND_HTTPS
-SECURE_HSTS_SECONDS = 365 * 24 * 3600 * BEHIND_HTTPS
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_environment.allowed_hosts]
+PUBLIC_URL = ""
+if _environment.public_address:
+    PUBLIC_URL = _environment.public_address.url
+    ALLOWED_HOSTS.append(_environment.public_address.host)
+    CSRF_TRUSTED_ORIGINS = [_environment.public_address.origin]  # A proxy may pass on Host without its port.
+TRUSTED_PROXIES = _environment.proxies
+
+BEHIND_HTTPS = _environment.behind_https
+if BEHIND_HTTPS:
+    SESSION_COOKIE_SECURE = True
+    CSRF_COOKIE_SECURE = True
+    SECURE_SSL_REDIRECT = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+    SECURE_HSTS_PRELOAD = True
 SECURE_REDIRECT_EXEMPT = [r"^health/$"]
-TRUSTED_PROXY = os.environ.get("CFPWEB_PROXY", "")
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
@@ -60,9 +70,13 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "cfpweb.web.middleware.log_requests",
+    "cfpweb.web.proxies.find_visitor",
     "csp.middleware.CSPMiddleware",
-    "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
+    "cfpweb.web.full_disk.FullDiskPage",
+    "cfpweb.web.middleware.limit_size",
+    "cfpweb.web.unstorable.mark_unstorable",
+    "cfpweb.web.full_disk.Sessions",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -101,8 +115,8 @@ CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 CRISPY_FAIL_SILENTLY = False
 MESSAGE_TAGS = {message_levels.ERROR: "danger"}  # Bootstrap names the other levels as Django does.
 
-if os.environ.get("DATABASE_URL"):
-    DATABASES = {"default": dj_database_url.config(conn_max_age=60, conn_health_checks=True)}
+if _environment.database:
+    DATABASES = {"default": _environment.database}
 else:
     DATABASES = {
         "default": {
@@ -114,10 +128,14 @@ else:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
+REDIS_URL = _environment.redis_url
 BROKER_FILE = DATA_DIR / "broker.sqlite3"
-CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{BROKER_FILE}"
-CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "socket_timeout": 5} if REDIS_URL else {}
+if REDIS_URL:
+    CELERY_BROKER_URL = REDIS_URL
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "socket_timeout": 5}
+else:
+    # A folder's name may hold characters that mean something in a URL.
+    CELERY_BROKER_URL = "sqla+sqlite:///" + re.sub("[%?;@]", lambda sign: quote(sign[0]), str(BROKER_FILE))
 CELERY_TASK_IGNORE_RESULT = True  # A job's state is in the database.
 CELERY_TASK_PUBLISH_RETRY = False  # The sweep sends it again; a request must not wait.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
@@ -125,46 +143,52 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 600 * 1024  # kB. Checked after a task, so that a long report's is given back.
-JOB_SILENCE = timedelta(seconds=float(os.environ.get("CFPWEB_JOB_SILENCE") or 30))  # Then its worker counts as lost.
-JOB_LIMIT = timedelta(seconds=float(os.environ.get("CFPWEB_JOB_LIMIT") or 1800))
+JOB_SILENCE = _environment.job_silence  # Then its worker counts as lost.
+JOB_LIMIT = _environment.job_limit
 
 AUTH_USER_MODEL = "accounts.User"
 AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
-    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]  # Together, since a whole plant may share one address.
+AXES_CLIENT_IP_CALLABLE = "cfpweb.accounts.browsers.throttled_address"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 AXES_DISABLE_ACCESS_LOG = True
-LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
+LOGIN_URL = "login"
+LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 
-PUBLIC_URL = os.environ.get("CFPWEB_PUBLIC_URL", "").rstrip("/")
-EMAIL_HOST = os.environ.get("CFPWEB_SMTP_HOST", "")
-EMAIL_PORT = int(os.environ.get("CFPWEB_SMTP_PORT") or 465)
-EMAIL_USE_SSL, EMAIL_USE_TLS = EMAIL_PORT == 465, EMAIL_PORT == 587
-EMAIL_HOST_USER = os.environ.get("CFPWEB_SMTP_USER", "")
-EMAIL_HOST_PASSWORD = os.environ.get("CFPWEB_SMTP_PASSWORD", "")
-DEFAULT_FROM_EMAIL = os.environ.get("CFPWEB_MAIL_FROM") or EMAIL_HOST_USER
+EMAIL_HOST = _environment.mail.host
+EMAIL_PORT = _environment.mail.port
+# With either, Django verifies the certificate, and fails rather than go on in clear.
+EMAIL_USE_SSL = _environment.mail.security == "tls"
+EMAIL_USE_TLS = _environment.mail.security == "starttls"
+EMAIL_HOST_USER = _environment.mail.user
+EMAIL_HOST_PASSWORD = _environment.mail.password
+DEFAULT_FROM_EMAIL = _environment.mail.sender
 EMAIL_TIMEOUT = 8
 
 LANGUAGE_CODE = presentation.LANGUAGE_CODE
 LANGUAGES = presentation.LANGUAGES
 LOCALE_PATHS = presentation.LOCALE_PATHS
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
-TIME_ZONE = os.environ.get("CFPWEB_TIME_ZONE", "Asia/Shanghai")
+TIME_ZONE = _environment.time_zone
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [paths.STATIC, ("fonts", paths.CHINESE_FONT.parent)]
 WHITENOISE_USE_FINDERS = True  # So that an install needs no collectstatic.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # A line with a long mix has many.
+MAX_REQUEST_BYTES = 64 * 2**20
 # As much as the server takes, so that pasted cells past their 20 MB reach the view that says so.
-DATA_UPLOAD_MAX_MEMORY_SIZE = 64 * 2**20
+DATA_UPLOAD_MAX_MEMORY_SIZE = MAX_REQUEST_BYTES
 
 LOGGING = {
     "version": 1,
@@ -174,7 +198,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["discreet"]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        "cfpweb": {"level": os.environ.get("CFPWEB_LOG_LEVEL", "").upper() or "INFO"},
+        "cfpweb": {"level": _environment.log_level},
         "axes.apps": {"level": "WARNING"},
         "waitress.queue": {"level": "ERROR"},
     },

@@ -1,10 +1,9 @@
-"""Creating the first administrator. Only someone who can read the server's output has the link."""
+"""The link that creates the first administrator. Only someone who can read the server's output has it."""
 
-from django.db import transaction
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
-from cfpweb.accounts.models import Firm, Role, User
+from cfpweb.accounts.models import User
 
 
 def pending() -> bool:
@@ -21,13 +20,3 @@ def path() -> str:
 
 def accepts(token: str) -> bool:
     return constant_time_compare(token, _token())
-
-
-@transaction.atomic
-def create_administrator(user: User, firm_name: str) -> bool:
-    """False if another request has just done it."""
-    if not pending():
-        return False
-    user.firm, user.role = Firm.objects.create(name=firm_name), Role.ADMIN
-    user.save()
-    return True

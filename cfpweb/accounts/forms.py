@@ -14,9 +14,11 @@ class _BriefHints(forms.BaseForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        first, again = (field for name, field in self.fields.items() if name.endswith(("password1", "password2")))
-        first.help_text = _("At least 8 characters, not only digits, and not a common password.")
-        again.help_text = ""
+        for name, field in self.fields.items():
+            if name.endswith("password1"):
+                field.help_text = _("At least 8 characters, not only digits, and not a common password.")
+            elif name.endswith("password2"):
+                field.help_text = ""
 
 
 class PersonForm(_BriefHints, UserCreationForm):
@@ -51,7 +53,8 @@ class SetupForm(PersonForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["firm_name"].widget.attrs["autofocus"] = self.fields["username"].widget.attrs.pop("autofocus")
+        del self.fields["username"].widget.attrs["autofocus"]
+        self.fields["firm_name"].widget.attrs["autofocus"] = True
 
 
 class PasswordForm(_BriefHints, PasswordChangeForm):

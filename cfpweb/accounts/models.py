@@ -32,7 +32,9 @@ class Firm(models.Model):
 
 class EnterpriseQuerySet(models.QuerySet["Enterprise"]):
     def restrict(self, user: "User") -> Self:
-        return self.filter(firm=user.firm_id) if user.can_manage else self.none()
+        if not user.can_manage:
+            return self.none()
+        return self.filter(firm=user.firm_id)
 
 
 class Enterprise(models.Model):
@@ -77,7 +79,11 @@ class User(AbstractUser):
     @property
     def managed_roles(self) -> list[Role]:
         """Whom they may invite, shut out, and give a new password."""
-        return list(Role) if self.can_administer else [Role.CLERK, Role.VERIFIER] * self.can_manage
+        if self.can_administer:
+            return list(Role)
+        if self.can_manage:
+            return [Role.CLERK, Role.VERIFIER]
+        return []
 
     @property
     def can_enter(self) -> bool:
@@ -88,6 +94,9 @@ class User(AbstractUser):
     def can_review(self) -> bool:
         """See factors, results and reports."""
         return self.role != Role.CLERK
+
+    def manages(self, person: "User") -> bool:
+        return person != self and person.firm_id == self.firm_id and person.role in self.managed_roles
 
 
 class Invitation(models.Model):
@@ -108,6 +117,10 @@ class Invitation(models.Model):
 
     def __str__(self) -> str:
         return self.get_role_display()
+
+    def adds_study_to(self, user: User) -> bool:
+        """Whether they can accept it with the account that they have."""
+        return self.study_id is not None and user.role == Role.VERIFIER and user.firm_id == self.firm_id
 
 
 class Request(HttpRequest):

@@ -1,12 +1,18 @@
-"""The worker that the server starts itself: a child process, so that rendering never slows a request."""
+"""The worker that the server starts itself: a child process, so that rendering never slows a request.
+
+The child keeps writing to a pipe that only the server reads, and ends when it cannot. It must not wait on its standard
+input instead: on Windows, loading NumPy or SciPy then hangs (https://github.com/numpy/numpy/issues/24290).
+"""
 
 import logging
 import os
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import IO
 
 import django
 from django.conf import settings
@@ -14,7 +20,39 @@ from kombu.transport.sqlalchemy import Transport
 
 from cfpweb.jobs.app import app
 
+_STANDARD_OUTPUT = 1
+
 log = logging.getLogger(__name__)
+
+
+def _start_child() -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "cfpweb.jobs.embedded"],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        # These keep Ctrl+C from it: the first on POSIX, and the second on Windows.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+
+
+def _drain(pipe: IO[bytes]) -> None:
+    with pipe:
+        while pipe.read(4096):
+            pass
+
+
+def _supervise(stop: threading.Event) -> None:
+    while not stop.is_set():
+        child = _start_child()
+        threading.Thread(target=_drain, args=(child.stdout,), daemon=True).start()
+        while child.poll() is None and not stop.is_set():
+            stop.wait(0.2)
+        child.kill()
+        child.wait()
+        if not stop.is_set():
+            log.warning("The worker ended with code %s; starting another", child.returncode)
+        stop.wait(1)
 
 
 @contextmanager
@@ -24,20 +62,7 @@ def embedded_worker() -> Iterator[None]:
     with app.connection_for_write() as broker:  # Makes the broker's tables before two processes race to.
         app.amqp.queues["celery"](broker.default_channel).declare()
     stop = threading.Event()
-
-    def supervise() -> None:
-        while not stop.is_set():
-            # Its own session keeps Ctrl+C from it; it ends when its standard input closes.
-            command = [sys.executable, "-P", "-m", "cfpweb.jobs.embedded"]
-            with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True) as child:
-                while child.poll() is None and not stop.wait(0.5):
-                    pass
-                child.kill()
-            if not stop.is_set():
-                log.warning("The worker ended with code %s; starting another", child.returncode)
-            stop.wait(1)
-
-    supervisor = threading.Thread(target=supervise, daemon=True)
+    supervisor = threading.Thread(target=_supervise, args=(stop,), daemon=True)
     supervisor.start()
     try:
         yield
@@ -47,7 +72,10 @@ def embedded_worker() -> Iterator[None]:
 
 
 def _end_with_the_server() -> None:
-    os.read(sys.stdin.fileno(), 1)  # Returns when the server is gone, even if it was killed.
+    with suppress(OSError):  # The pipe breaks when the server is gone, even if it was killed.
+        while True:
+            os.write(_STANDARD_OUTPUT, b".")
+            time.sleep(0.25)
     os._exit(0)
 
 

@@ -8,18 +8,35 @@ from django.views.decorators.cache import never_cache
 
 from cfpweb.jobs import queue
 from cfpweb.jobs.models import Job
+from cfpweb.web.storage import disk_state, probe_database
+
+
+def jobs_are_stalled() -> bool:
+    return any(job.is_stalled for job in Job.objects.filter(state__in=Job.ACTIVE))
+
+
+def _database_and_jobs() -> dict[str, str]:
+    try:
+        jobs = "stalled" if jobs_are_stalled() else "ok"
+    except Error:
+        return {"database": "down"}
+    try:
+        probe_database()
+    except Error:
+        return {"database": "unwritable", "jobs": jobs}
+    return {"database": "ok", "jobs": jobs}
 
 
 @login_not_required
 @never_cache
 def health(request: HttpRequest) -> JsonResponse:
     """Stalled jobs do not make it 503: the site itself works, and a worker may be waiting for it to start."""
-    try:
-        stalled = any(job.is_stalled for job in Job.objects.filter(state__in=Job.ACTIVE))
-        parts = {"database": "ok", "jobs": "stalled" if stalled else "ok"}
-    except Error:
-        parts = {"database": "down"}
+    parts = _database_and_jobs()
     if settings.REDIS_URL:
         parts["redis"] = "ok" if queue.broker_answers() else "down"
-    down = "down" in parts.values()
-    return JsonResponse({"status": "down" if down else "ok"} | parts, status=503 if down else 200)
+    disk = disk_state()
+    if disk != "ok":  # Left out otherwise, since a monitor may compare a sound answer whole.
+        parts["disk"] = disk
+    if all(state in ("ok", "stalled") for state in parts.values()):
+        return JsonResponse({"status": "ok"} | parts)
+    return JsonResponse({"status": "down"} | parts, status=503)

@@ -1,4 +1,4 @@
-"""A Celery worker that also sweeps for lost jobs."""
+"""A Celery worker that also sweeps for lost jobs, and purges expired logins."""
 
 import logging
 import os
@@ -6,7 +6,8 @@ import socket
 import threading
 import time
 import warnings
-from contextlib import suppress
+from collections.abc import Callable
+from datetime import timedelta
 from importlib import import_module
 from typing import Any
 
@@ -14,36 +15,56 @@ from celery.signals import worker_ready
 from django.conf import settings
 from django.db import connection
 
+from cfpweb.accounts.logins import purge_expired
 from cfpweb.jobs.app import app
 from cfpweb.jobs.queue import broker_answers, sweep
+
+PURGE_EVERY = timedelta(hours=1)
 
 log = logging.getLogger(__name__)
 
 
-def _keep_sweeping() -> None:
+def _repeat(chore: Callable[[], None], pause: timedelta) -> None:
     while True:
         try:
-            sweep()
+            chore()
         except Exception:
-            log.exception("The sweep failed")
+            log.exception("The worker's %s failed", chore.__name__)
         finally:
             connection.close()
-        time.sleep(settings.JOB_SILENCE.total_seconds() / 6)
+        time.sleep(pause.total_seconds())
+
+
+def _start_chores(**_: Any) -> None:
+    log.info("The worker is ready")
+    threading.Thread(target=_repeat, args=(sweep, settings.JOB_SILENCE / 6), daemon=True).start()
+    threading.Thread(target=_repeat, args=(purge_expired, PURGE_EVERY), daemon=True).start()
+
+
+def _load_pdf_library() -> None:
+    """Now, so that the first report does not wait for it."""
+    try:
+        import_module("cfpweb.reports.pdf")
+    except OSError:
+        log.error("The worker cannot load Pango, so it makes no PDF. `cfpweb doctor` says how to get it.")
 
 
 def run_worker(arguments: list[str]) -> None:
-    @worker_ready.connect(weak=False)
-    def start_sweeping(**_: Any) -> None:
-        log.info("The worker is ready")
-        threading.Thread(target=_keep_sweeping, daemon=True).start()
-
+    worker_ready.connect(_start_chores)
     if hasattr(os, "nice"):
         os.nice(10)  # On a shared host, pages go before reports.
     warnings.filterwarnings("ignore", "You're running the worker with superuser")  # The user chose who serves.
-    with suppress(OSError):  # Without Pango it can still calculate.
-        import_module("cfpweb.reports.pdf")  # Now, so that the first report does not wait for it.
+    _load_pdf_library()
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
     app.start(["--quiet", "worker", *quiet, *arguments])
+
+
+def pool_arguments(concurrency: int) -> list[str]:
+    if hasattr(os, "fork"):
+        return [f"--concurrency={concurrency}"]
+    # Windows. One thread, since drawing is not safe in two; and not `solo`, which answers no ping during a job.
+    log.info("On this system a worker runs one job at a time. Start several for more.")
+    return ["--pool=threads", "--concurrency=1"]
 
 
 def name(pid: int | str) -> str:
@@ -51,5 +72,9 @@ def name(pid: int | str) -> str:
     return f"cfpweb-{pid}@{socket.gethostname()}"
 
 
+def one_answers(pattern: str = "*") -> bool:
+    return broker_answers() and bool(app.control.ping(timeout=5, limit=1, pattern=pattern, matcher="glob"))
+
+
 def one_answers_here() -> bool:
-    return broker_answers() and bool(app.control.ping(timeout=5, limit=1, pattern=name("*"), matcher="glob"))
+    return one_answers(name("*"))

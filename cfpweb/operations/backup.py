@@ -11,15 +11,15 @@ from typing import Literal
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from django.conf import settings
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 from pydantic import BaseModel, ValidationError
 
 from cfpweb import __version__
-from cfpweb.accounts.models import Firm
+from cfpweb.datadir import write_whole
 from cfpweb.evidence.models import evidence_folder
 from cfpweb.operations import rows
-from cfpweb.operations.startup import RefusalError, migrate
+from cfpweb.operations.startup import RefusalError, has_firm, migrate
 
 _MANIFEST = "manifest.json"
 _NAME = re.compile(r"tables/\w+\.jsonl|evidence/[0-9a-f]{64}|rules/[^/\\:]+\.yaml")
@@ -36,7 +36,8 @@ class Manifest(BaseModel):
 
     @property
     def contents(self) -> str:
-        studies, reports = (self.counts.get(table, 0) for table in ("studies_study", "issuing_issuedreport"))
+        studies = self.counts.get("studies_study", 0)
+        reports = self.counts.get("issuing_issuedreport", 0)
         evidence = sum(name.startswith("evidence/") for name in self.files)
         return f"studies: {studies}, issued reports: {reports}, evidence files: {evidence}"
 
@@ -52,16 +53,13 @@ def _contents(manifest: Manifest) -> Iterator[tuple[str, Iterable[bytes]]]:
         yield f"tables/{table}.jsonl", rows.dump(model)
     for key in sorted(set(models["review_evidence"]._base_manager.values_list("sha256", flat=True))):
         file = evidence_folder() / key
-        if file.exists() and sha256(data := file.read_bytes()).hexdigest() == key:
+        data = file.read_bytes() if file.exists() else b""
+        if sha256(data).hexdigest() == key:
             yield f"evidence/{key}", [data]
         else:
             manifest.missing.append(f"evidence/{key}")
     for file in sorted(rules_folder().glob("*.yaml")):
         yield f"rules/{file.name}", [file.read_bytes()]
-
-
-def _has_data() -> bool:
-    return Firm._meta.db_table in connection.introspection.table_names() and Firm.objects.exists()
 
 
 def back_up(target: Path) -> Manifest:
@@ -70,7 +68,7 @@ def back_up(target: Path) -> Manifest:
         raise RefusalError(f"{target} exists. Choose another name.")
     if not target.parent.is_dir():
         raise RefusalError(f"There is no folder {target.parent}.")
-    if not _has_data():
+    if not settings.DATA_DIR.is_dir() or not has_firm():
         raise RefusalError(
             f"There is nothing to back up. Check DATABASE_URL and CFPWEB_DATA_DIR ({settings.DATA_DIR})."
         )
@@ -116,26 +114,30 @@ def _restore_files(archive: ZipFile, manifest: Manifest) -> None:
     for name in manifest.files:
         kind, _slash, base = name.partition("/")
         if kind in folders:
-            file, data = folders[kind] / base, archive.read(name)
+            file = folders[kind] / base
+            data = archive.read(name)
             if kind == "rules" and file.exists():
                 if file.read_bytes() != data:
                     raise RefusalError(f"{file} differs from the backup's. Move it away first.")
                 continue
-            file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_bytes(data)
+            write_whole(file, data)
 
 
-def restore(source: Path) -> Manifest:
-    """All the rows or none. An earlier release's are loaded under its schema, and then migrated."""
+def restore(source: Path) -> tuple[Manifest, list[str]]:
+    """All the rows or none. An earlier release's are loaded under its schema, and then migrated.
+
+    Gives also a sentence for each value that had to be changed.
+    """
     manifest = _verified(source)
-    if _has_data():
+    if has_firm():
         raise RefusalError("This installation has data. Restore into a new data folder and an empty database.")
+    changes = []
     with ZipFile(source) as archive:
         _restore_files(archive, manifest)
         rows.start_over(manifest.migrations)
         with transaction.atomic():
             for table, model in rows.models_at(manifest.migrations).items():
                 with archive.open(f"tables/{table}.jsonl") as lines:
-                    rows.load(model, lines)
+                    changes += rows.load(model, lines)
     migrate()
-    return manifest
+    return manifest, changes

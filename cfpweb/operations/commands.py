@@ -4,12 +4,16 @@ import os
 import sys
 from argparse import Namespace
 
-from django.db import OperationalError
+from django.conf import settings
+from django.db import Error, OperationalError
 from filelock import Timeout
 
-from cfpweb.datadir import data_dir
-from cfpweb.operations import server
+from cfpweb.datadir import create_data_dir, data_dir
+from cfpweb.environment import SettingError
+from cfpweb.operations import pango, server, startup
+from cfpweb.operations.manage import manage
 from cfpweb.operations.startup import RefusalError, migrate, sole_use, start_django
+from cfpweb.web.storage import is_from_full_disk
 
 
 def _site(options: Namespace) -> int:
@@ -17,26 +21,52 @@ def _site(options: Namespace) -> int:
     return 0
 
 
-def _worker(options: Namespace) -> int:
-    if not os.environ.get("REDIS_URL"):
-        raise RefusalError("Set REDIS_URL. Without it, `cfpweb serve` starts its own worker.")
-    start_django()
+def _ping() -> int:
     from cfpweb.jobs import worker
 
+    startup.require_tables()
+    if worker.one_answers_here():
+        print("A worker answers.")
+        return 0
+    print("No worker on this host answers.")
+    return 1
+
+
+def _worker(options: Namespace) -> int:
+    start_django()
+    if not settings.REDIS_URL:
+        raise RefusalError("Set REDIS_URL. Without it, `cfpweb serve` starts its own worker.")
     if options.ping:
-        print("A worker answers." if (found := worker.one_answers_here()) else "No worker on this host answers.")
-        return int(not found)
-    worker.run_worker([f"--concurrency={options.concurrency}", f"--hostname={worker.name(os.getpid())}"])
+        return _ping()
+    from cfpweb.jobs import worker
+
+    startup.require_database_file()
+    create_data_dir()
+    pango.warn_if_missing()
+    worker.run_worker([*worker.pool_arguments(options.concurrency), f"--hostname={worker.name(os.getpid())}"])
+    return 0
+
+
+def _doctor(options: Namespace) -> int:
+    from cfpweb.operations.doctor import examine
+
+    return 0 if examine() else 1
+
+
+def _manage(options: Namespace) -> int:
+    manage(options.arguments)
     return 0
 
 
 def _audit(options: Namespace) -> int:
     start_django()
+    startup.require_firm()
     from cfpweb.issuing.audit import examine, lost_evidence
     from cfpweb.issuing.models import IssuedReport
 
     migrate()
-    count = differing = 0
+    count = 0
+    differing = 0
     for report in IssuedReport.objects.order_by("pk").iterator():
         audit = examine(report)
         audit.differences += lost_evidence(report)
@@ -48,43 +78,71 @@ def _audit(options: Namespace) -> int:
         for note in audit.notes:
             print(f"{report.number}: note: {note}")
     print(f"Issued reports checked: {count}. Differing: {differing}.")
-    return int(differing > 0)
+    return 1 if differing else 0
 
 
 def _backup(options: Namespace) -> int:
     start_django()
     from cfpweb.operations.backup import back_up
+    from cfpweb.operations.lost_evidence import describe_evidence
 
     manifest = back_up(options.file)
     print(f"Saved in {options.file} ({manifest.contents}).")
-    for name in manifest.missing:
-        print(f"It lacks {name}, which is missing or damaged in the data folder.", file=sys.stderr)
-    return int(bool(manifest.missing))
+    for file in describe_evidence(manifest.missing):
+        print(f"It lacks {file}, which is missing or damaged in the data folder.", file=sys.stderr)
+    return 1 if manifest.missing else 0
 
 
 def _restore(options: Namespace) -> int:
     start_django()
     from cfpweb.operations.backup import restore, rules_folder
+    from cfpweb.operations.lost_evidence import describe_evidence, evidence_not_on_disk
 
     with sole_use():
-        manifest = restore(options.file)
+        manifest, changes = restore(options.file)
     print(f"Restored ({manifest.contents}).")
+    for change in changes:
+        print(change, file=sys.stderr)
     if any(name.startswith("rules/") for name in manifest.files) and not os.environ.get("CFPWEB_RULES_DIR"):
         print(f"It has product rules of its own: set CFPWEB_RULES_DIR={rules_folder()}")
-    return 0
+    lost = evidence_not_on_disk()
+    for file in describe_evidence(lost):
+        print(f"The backup lacks {file}. Copy it into the data folder, or attach it again.", file=sys.stderr)
+    return 1 if lost else 0
 
 
-_COMMANDS = {"demo": _site, "serve": _site, "worker": _worker, "audit": _audit, "backup": _backup, "restore": _restore}
+_COMMANDS = {
+    "demo": _site,
+    "serve": _site,
+    "worker": _worker,
+    "doctor": _doctor,
+    "manage": _manage,
+    "audit": _audit,
+    "backup": _backup,
+    "restore": _restore,
+}
+
+
+def _explanation(error: Error | OSError, options: Namespace) -> str:
+    cause = " ".join(str(error).split())
+    if is_from_full_disk(error):
+        return f"A disk is full: {cause}. Free some space; `cfpweb doctor` shows how much there is."
+    if isinstance(error, OperationalError):
+        return f"cfpweb cannot open its database: {cause}"
+    if isinstance(error, Error):
+        return f"The database failed: {cause}. Run `cfpweb doctor`."
+    if options.command in ("demo", "serve"):
+        return f"cfpweb cannot start: {cause}. Check --host, --port and CFPWEB_DATA_DIR."
+    return cause
 
 
 def run(options: Namespace) -> int:
     """Raises RefusalError."""
     try:
         return _COMMANDS[options.command](options)
+    except SettingError as error:
+        raise RefusalError(str(error)) from error
     except Timeout as error:
         raise RefusalError(f"Another cfpweb already uses {data_dir()}. Stop it, or set CFPWEB_DATA_DIR.") from error
-    except OperationalError as error:
-        raise RefusalError(f"cfpweb cannot open its database: {error}") from error
-    except OSError as error:
-        hint = f"cfpweb cannot start: {error}. Check --host, --port and CFPWEB_DATA_DIR."
-        raise RefusalError(hint if "port" in options else str(error)) from error
+    except (Error, OSError) as error:
+        raise RefusalError(_explanation(error, options)) from error

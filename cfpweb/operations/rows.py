@@ -18,6 +18,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 
 from cfpweb.operations.startup import RefusalError
+from cfpweb.web.unstorable import UNSTORABLE
 
 Migration = tuple[str, str]
 # Logins in progress, and what migrating makes anew.
@@ -50,9 +51,11 @@ def one_moment() -> Iterator[None]:
 
 
 def _plain(value: Any) -> str:
+    if isinstance(value, date):
+        return value.isoformat()
     if isinstance(value, UUID):
         return str(value)
-    return value.isoformat() if isinstance(value, date) else base64.b64encode(value).decode()
+    return base64.b64encode(value).decode()
 
 
 def dump(model: type[Model]) -> Iterator[bytes]:
@@ -69,16 +72,49 @@ def start_over(migrations: list[Migration]) -> None:
     MigrationExecutor(connection).migrate(list(latest.values()))
 
 
-def load(model: type[Model], lines: Iterable[bytes]) -> None:
+def _storable(value: Any) -> Any:
+    """Replaced and not dropped, so that two figures never join into a third."""
+    if isinstance(value, str):
+        return UNSTORABLE.sub("\N{REPLACEMENT CHARACTER}", value)
+    if isinstance(value, list):
+        return [_storable(item) for item in value]
+    if isinstance(value, dict):
+        return {_storable(key): _storable(item) for key, item in value.items()}
+    return value
+
+
+def _fit_to_postgresql(table: str, row: dict[str, Any]) -> list[str]:
+    """SQLite stores characters that PostgreSQL refuses. Says where the row held one."""
+    changes = []
+    for column, value in row.items():
+        row[column] = _storable(value)
+        if row[column] != value:
+            changes.append(
+                f"Changed {table}.{column} of row {row.get('id')}: "
+                "U+FFFD stands for each NUL or broken character, which PostgreSQL cannot store."
+            )
+    return changes
+
+
+def load(model: type[Model], lines: Iterable[bytes]) -> list[str]:
+    """Gives a sentence for each value that had to be changed."""
     fields = {field.attname: field for field in model._meta.concrete_fields}
     for field in fields.values():
         vars(field).update(auto_now=False, auto_now_add=False)  # It is a migration's copy of the model.
-    batch, size = [], 0
+    changes = []
+    batch = []
+    batch_bytes = 0
     for line in lines:
-        batch.append(model(**{name: fields[name].to_python(value) for name, value in json.loads(line).items()}))
-        if (size := size + len(line)) > _BATCH_BYTES:
+        row = json.loads(line)
+        if connection.vendor == "postgresql":
+            changes += _fit_to_postgresql(model._meta.db_table, row)
+        batch.append(model(**{name: fields[name].to_python(value) for name, value in row.items()}))
+        batch_bytes += len(line)
+        if batch_bytes > _BATCH_BYTES:
             model._base_manager.bulk_create(batch)
-            batch, size = [], 0
+            batch = []
+            batch_bytes = 0
     model._base_manager.bulk_create(batch)
     for statement in connection.ops.sequence_reset_sql(no_style(), [model]):
         connection.cursor().execute(statement)
+    return changes

@@ -5,17 +5,16 @@ import os
 import signal
 import socket
 import sys
-from contextlib import nullcontext, suppress
+from contextlib import ExitStack, suppress
 
 from django.conf import settings
 from django.db import connections
 from django.urls import reverse
-from waitress import create_server
 
-from cfpweb.datadir import data_dir
+from cfpweb.datadir import create_data_dir, kept_secret
+from cfpweb.operations import pango
 from cfpweb.operations.startup import migrate, sole_use, start_django
 
-MAX_REQUEST_MB = 64
 _EVERYWHERE = ("0.0.0.0", "::")
 
 
@@ -23,17 +22,37 @@ def _listen(host: str, port: int) -> socket.socket:
     return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
 
 
-def _greeting(address: str, demo: bool) -> str:
+def _name_in_a_url(host: str) -> str:
+    if host in _EVERYWHERE:
+        return "localhost"
+    if ":" in host:
+        return f"[{host}]"
+    return host
+
+
+def _allow_host(host: str) -> None:
+    name = socket.gethostname() if host in _EVERYWHERE else _name_in_a_url(host)
+    os.environ["CFPWEB_ALLOWED_HOSTS"] = f"{os.environ.get('CFPWEB_ALLOWED_HOSTS', '')},{name}"
+
+
+def _use_the_demos_data() -> None:
+    """Apart from real data, so that `serve` never has the demo's accounts."""
+    os.environ.update(CFPWEB_DATA_DIR=str(create_data_dir() / "demo"), DATABASE_URL="", REDIS_URL="")
+    os.environ.setdefault("CFPWEB_LOG_LEVEL", "WARNING")  # So that the logins stay on the screen.
+
+
+def _greeting(address: str, *, demo: bool) -> str:
     from cfpweb.accounts import first_start
 
+    public_address = settings.PUBLIC_URL or address
     lines = [f"cfpweb is running at {address}/", f"Data: {settings.DATA_DIR}"]
     if demo:
         from cfpweb.operations.demo import load_demo
 
         lines += ["", "Made-up demo data. Log in as:", f"  {'username':<12}password"]
-        lines += [f"  {name:<12}{password}" for name, password in load_demo(settings.PUBLIC_URL or address)]
+        lines += [f"  {name:<12}{password}" for name, password in load_demo(public_address)]
     elif first_start.pending():
-        lines += ["", "Create the first administrator at:", f"  {address}{first_start.path()}"]
+        lines += ["", "Create the first administrator at:", f"  {public_address}{first_start.path()}"]
     return "\n".join([*lines, "", "Press Ctrl+C to stop."])
 
 
@@ -49,36 +68,34 @@ def _settle() -> None:
     gc.set_threshold(20_000)
 
 
-def _run(listener: socket.socket, host: str, demo: bool) -> None:
-    name = f"[{host}]" if ":" in host else host
-    names = socket.gethostname() if host in _EVERYWHERE else name
-    os.environ["CFPWEB_ALLOWED_HOSTS"] = f"{os.environ.get('CFPWEB_ALLOWED_HOSTS', '')},{names}"
-    start_django()
+def _run(listener: socket.socket, host: str, *, demo: bool) -> None:
     from cfpweb.jobs.embedded import embedded_worker
     from cfpweb.jobs.upgrading import outdate_earlier_results
+    from cfpweb.operations.web_server import create_web_server
     from cfpweb.wsgi import application
 
+    if not os.environ.get("CFPWEB_SECRET_KEY"):
+        kept_secret("secret-key")  # Now, so that no request is the first to find that it cannot be written.
     migrate()
     outdate_earlier_results()
-    with nullcontext() if settings.REDIS_URL else embedded_worker():
-        address = f"http://{'localhost' if host in _EVERYWHERE else name}:{listener.getsockname()[1]}"
-        greeting = _greeting(address, demo)
+    with ExitStack() as running:
+        if not settings.REDIS_URL:
+            running.enter_context(embedded_worker())
+        greeting = _greeting(f"http://{_name_in_a_url(host)}:{listener.getsockname()[1]}", demo=demo)
         connections.close_all()
         _settle()
-        options = {"url_scheme": "https" if settings.BEHIND_HTTPS else "http", "threads": 4}
-        if settings.TRUSTED_PROXY:  # Or the login throttle would see every visitor at the proxy's address.
-            options |= {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": "x-forwarded-for"}
-        # A browser keeps several connections open, and Waitress by default takes only 100.
-        options |= {"connection_limit": 800, "asyncore_use_poll": True, "channel_timeout": 60}
-        server = create_server(application, sockets=[listener], max_request_body_size=MAX_REQUEST_MB * 2**20, **options)
+        server = create_web_server(application, listener)
+        pango.warn_if_missing()
         print(greeting, flush=True)
         server.run()
 
 
 def serve(host: str, port: int, *, demo: bool) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    if demo:  # Apart from real data, so that `serve` never has the demo's accounts.
-        os.environ.update(CFPWEB_DATA_DIR=str(data_dir() / "demo"), DATABASE_URL="", REDIS_URL="")
-        os.environ.setdefault("CFPWEB_LOG_LEVEL", "WARNING")  # So that the logins stay on the screen.
-    with suppress(KeyboardInterrupt), _listen(host, port) as listener, sole_use():
-        _run(listener, host, demo)
+    if demo:
+        _use_the_demos_data()
+    _allow_host(host)
+    with suppress(KeyboardInterrupt), _listen(host, port) as listener:
+        start_django()
+        with sole_use():
+            _run(listener, host, demo=demo)

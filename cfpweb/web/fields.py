@@ -18,7 +18,9 @@ from cfpweb.language import local
 def helper(*layout: Any) -> FormHelper:
     """The template writes the form tag, since it knows the address."""
     made = FormHelper()
-    made.form_tag, made.disable_csrf, made.include_media = False, True, False
+    made.form_tag = False
+    made.disable_csrf = True
+    made.include_media = False
     if layout:
         made.layout = Layout(*layout)
     return made
@@ -26,8 +28,10 @@ def helper(*layout: Any) -> FormHelper:
 
 class TextField(forms.CharField):
     def __init__(self, label: Any, *, required: bool = False, rows: int = 0, options: str = "", **more: Any) -> None:
-        attributes = {"list": options, "autocomplete": "off"} if options else {}
-        more.setdefault("widget", forms.Textarea({"rows": rows}) if rows else forms.TextInput(attributes))
+        if rows:
+            more.setdefault("widget", forms.Textarea({"rows": rows}))
+        elif options:
+            more.setdefault("widget", forms.TextInput({"list": options, "autocomplete": "off"}))
         super().__init__(label=label, required=required, **more)
 
     def read(self, text: str) -> Any:
@@ -35,8 +39,10 @@ class TextField(forms.CharField):
 
     def clean(self, value: Any) -> Any:
         text = super().clean(value)
+        if not text:
+            return text
         try:
-            return self.read(text) if text else text
+            return self.read(text)
         except InvalidValueError as error:
             raise forms.ValidationError(local(error.text)) from error
 
@@ -66,8 +72,10 @@ class NumberField(TextField):
         return super().has_changed(self.prepare_value(initial), data)
 
     def prepare_value(self, value: Any) -> Any:
+        if not isinstance(value, float | int):
+            return value
         # Every digit, so that saving a form unchanged changes nothing.
-        return f"{Decimal(repr(value)).scaleb(self.shift).normalize():f}" if isinstance(value, float | int) else value
+        return f"{Decimal(repr(value)).scaleb(self.shift).normalize():f}"
 
 
 class AmountField(NumberField):

@@ -22,7 +22,8 @@ class PictureField(forms.FileField):
         self.side = side
 
     def clean(self, data: Any, initial: Any = None) -> str:
-        if not (upload := super().clean(data)):
+        upload = super().clean(data)
+        if not upload:
             return ""
         refusal = forms.ValidationError(
             _("Use a JPEG, PNG or WebP picture of at most %(size)s MB and 40 megapixels.") % {"size": MAX_MB}
@@ -37,5 +38,6 @@ class PictureField(forms.FileField):
         upright.thumbnail((self.side, self.side))
         flat = Image.new("RGB", upright.size, "white")
         flat.paste(upright, mask=upright)
-        flat.save(buffer := io.BytesIO(), "JPEG", quality=88)
+        buffer = io.BytesIO()
+        flat.save(buffer, "JPEG", quality=88)
         return "data:image/jpeg;base64," + base64.b64encode(buffer.getvalue()).decode()

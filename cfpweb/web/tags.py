@@ -1,6 +1,7 @@
 """Template filters for texts and figures."""
 
 from django import template
+from django.conf import settings
 
 from cfpweb.engine.numbers import percent, plain, significant
 from cfpweb.engine.sources import source_text
@@ -13,6 +14,11 @@ register.filter("significant", significant)
 register.filter("plain", plain)
 register.filter("percent", percent)
 register.filter("signed", signed)
+
+
+@register.simple_tag
+def max_request_mb() -> int:
+    return settings.MAX_REQUEST_BYTES // 2**20
 
 
 @register.filter

@@ -34,10 +34,19 @@ for (const failure of ["htmx:responseError", "htmx:sendError"]) {
   });
 }
 
+// The server would refuse them too, but only once they had all been sent.
+function sizeRefusal(field) {
+  const sizes = [...field.files].map((file) => file.size);
+  if (sizes.some((size) => size > field.dataset.most)) return field.dataset.tooLarge;
+  const site = document.getElementById("trouble").dataset;
+  const total = sizes.reduce((sum, size) => sum + size, 0);
+  return total >= site.mostMb * 2 ** 20 ? site[413] : "";
+}
+
 document.addEventListener("change", ({ target }) => {
-  if (target.dataset.most) {
-    const tooLarge = [...target.files].some((file) => file.size > target.dataset.most);
-    target.setCustomValidity(tooLarge ? target.dataset.tooLarge : "");
+  if (target.type === "file") {
+    target.setCustomValidity(sizeRefusal(target));
+    if (target.validity.customError) target.reportValidity();
   }
   if (target.matches("[data-instant] :is(select, [type=checkbox], [type=file])")) target.form.requestSubmit();
 });
