@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from cfpweb.evidence.models import evidence_folder
 from cfpweb.operations import rows
-from cfpweb.review.models import evidence_folder
 
 
 def _evidence() -> Any:

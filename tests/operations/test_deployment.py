@@ -12,30 +12,37 @@ from django.db import OperationalError
 from django.test import Client
 
 from cfpweb import paths
+from tests.operations.marks import not_again_on_postgres
 from tests.processes import cfpweb, environment
 from tests.stack import free_port, kill, until
 
 ROOT = paths.PACKAGE.parent
-SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
+SERVICES = COMPOSE["services"]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 
 
+@not_again_on_postgres
 def test_the_deployment_check_is_clean_with_https(tmp_path):
     check = ["manage", "check", "--deploy", "--fail-level", "WARNING"]
     assert "no issues (0 silenced)" in cfpweb(tmp_path, *check, CFPWEB_HTTPS="1").stdout
     assert cfpweb(tmp_path, *check).returncode == 1
+    assert list(tmp_path.iterdir()) == []
 
 
-def test_behind_a_proxy_cookies_are_secure_and_the_log_has_no_token(install):
-    stack = install(postgres=False, CFPWEB_HTTPS="1", CFPWEB_LOG_LEVEL="debug", CFPWEB_ALLOWED_HOSTS="cfp.example")
-    stack.start()
-    link = re.search(r"http\S+token=(\w+)", stack.greeting)
-    answer = requests.get(link[0], headers={"Host": "cfp.example"}, allow_redirects=False, timeout=60)
+@not_again_on_postgres
+def test_behind_a_proxy_the_link_is_public_cookies_are_secure_and_the_log_has_no_token(install):
+    proxy = {"CFPWEB_HTTPS": "1", "CFPWEB_PUBLIC_URL": "https://public.example:8443"}
+    stack = install(migrated=True, CFPWEB_LOG_LEVEL="debug", CFPWEB_ALLOWED_HOSTS="cfp.example", **proxy).start()
+    path, token = re.search(r"https://public.example:8443(/setup/\?token=(\w+))", stack.greeting).groups()
+    headers = {"Host": "cfp.example", "X-Forwarded-For": "192.0.2.1"}
+    answer = requests.get(stack.url + path, headers=headers, allow_redirects=False, timeout=60)
     assert (answer.status_code, "Secure" in answer.headers["Set-Cookie"]) == (200, True)
     assert "max-age=31536000" in answer.headers["Strict-Transport-Security"]
-    assert requests.get(link[0], headers={"Host": "other.example"}, timeout=60).status_code == 400
+    assert requests.get(stack.url + path, headers={"Host": "other.example"}, timeout=60).status_code == 400
     assert re.search(r"GET /setup/ 200 \d+ ms", stack.log)
-    assert stack.log.count(link[1]) == 1  # The greeting.
+    assert stack.log.count(token) == 1  # The greeting.
+    assert "add 127.0.0.1 to CFPWEB_PROXY" in stack.log
 
 
 def test_pages_allow_only_their_own_scripts_and_styles(consultant):
@@ -57,9 +64,22 @@ def test_health_needs_no_login_and_names_what_is_down(db, monkeypatch):
 
 def test_every_service_has_a_health_check_and_no_secret_has_a_default():
     assert {name for name, each in SERVICES.items() if each["healthcheck"]} == {"web", "worker", "postgres", "redis"}
-    assert SERVICES["web"]["volumes"] == SERVICES["worker"]["volumes"] == ["data:/data"]
+    volumes = ["data:/data", "backups:/backups", "${CFPWEB_RULES_DIR:-rules}:/rules"]
+    assert SERVICES["web"]["volumes"] == SERVICES["worker"]["volumes"] == volumes
     assert set(re.findall(r"\$\{POSTGRES_PASSWORD(..)", json.dumps(SERVICES))) == {":?"}
     assert re.search(r"^USER cfpweb$", DOCKERFILE, re.MULTILINE)
+
+
+def test_compose_passes_every_documented_setting_and_trusts_its_gateway():
+    settings = (ROOT / "docs" / "deployment.md").read_text("utf-8").split("## Settings")[1].split("\n## ")[0]
+    passed = SERVICES["web"]["environment"]
+    assert set(re.findall(r"CFPWEB_\w+", settings)) - set(passed) == {"CFPWEB_DATA_DIR"}  # The image sets that.
+    assert passed["CFPWEB_PROXY"].split(",")[0] == COMPOSE["networks"]["default"]["ipam"]["config"][0]["gateway"]
+
+
+def test_the_images_user_owns_its_working_directory():
+    owned = re.search(r"install -d -o cfpweb (.*)", DOCKERFILE)[1].split()
+    assert re.search(r"^WORKDIR (.*)", DOCKERFILE, re.MULTILINE)[1] in owned
 
 
 def test_the_commands_that_compose_names(install):
@@ -87,5 +107,7 @@ def test_the_commands_that_compose_names(install):
     assert (healthy("web"), healthy("worker")) == (True, False)
     stack.spawn(*local(SERVICES["worker"]["command"]))
     until(lambda: healthy("worker"))
+    doctor = stack.run("doctor")
+    assert (doctor.returncode, "Redis answers" in doctor.stdout, "A worker answers" in doctor.stdout) == (0, True, True)
     kill(redis)
     assert (healthy("web"), healthy("worker")) == (False, False)
