@@ -88,11 +88,10 @@ def check_disk() -> Verdict:
     return Verdict(OK, found)
 
 
-def _unwritable_database(error: Error) -> Verdict:
-    found = f"It cannot be written: {_summary(error)}"
+def _database_failure(found: str, error: Error, remedy: str) -> Verdict:
     if is_from_full_disk(error):
-        return Verdict(FAILED, found, "Free some space on the database's disk.")
-    return Verdict(FAILED, found, "Give cfpweb's user the right to write it, and use no read-only copy.")
+        remedy = "Free some space on the database's disk."
+    return Verdict(FAILED, f"{found}: {_summary(error)}", remedy)
 
 
 def _schema_verdict() -> Verdict:
@@ -113,14 +112,18 @@ def check_database() -> Verdict:
         if not startup.has_tables():
             return Verdict(FAILED, "It has not been created.", startup.HOW_TO_INSTALL)
     except Error as error:
-        found = f"It cannot be opened: {_summary(error)}"
         if connection.vendor == "sqlite":
-            return Verdict(FAILED, found, "Check the disk and the file's owner. If it is damaged, restore a backup.")
-        return Verdict(FAILED, found, "Start PostgreSQL, and check DATABASE_URL.")
+            remedy = "Check the file's owner. If it is damaged, restore a backup."
+        else:
+            remedy = "Start PostgreSQL, and check DATABASE_URL."
+        return _database_failure("It cannot be opened", error, remedy)
     try:
         probe_database()
     except Error as error:
-        return _unwritable_database(error)
+        remedy = "Give cfpweb's user the right to write it, and use no read-only copy."
+        return _database_failure("It cannot be written", error, remedy)
+    if connection.vendor == "sqlite" and folder_state(data_dir()) == "full":  # The probe needs no room there.
+        return Verdict(FAILED, "Its disk is full.", "Free some space in the data folder.")
     return _schema_verdict()
 
 

@@ -66,6 +66,14 @@ def limit_size(get_response: View) -> View:
 
 
 class LoginRequired(LoginRequiredMiddleware):
+    def process_view(
+        self, request: HttpRequest, view_func: Callable[..., Any], view_args: Any, view_kwargs: Any
+    ) -> Any:
+        # Django would read the session first, and /health/ must answer when the database does not.
+        if not getattr(view_func, "login_required", True):
+            return None
+        return super().process_view(request, view_func, view_args, view_kwargs)
+
     def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
         # A redirect would put the login page in place of the row that is being typed.
         if getattr(request, "htmx", False):

@@ -99,6 +99,12 @@ def test_the_disk(free_mb, state, monkeypatch):
     assert doctor.check_disk().state == state
 
 
+@not_again_on_postgres
+def test_sqlite_on_a_full_disk_is_not_called_writable(db, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: SimpleNamespace(free=0))
+    assert doctor.check_database().state == "FAIL"
+
+
 def test_a_database_of_another_release(db):
     assert doctor.check_database()[:2] == ("warn", "It has no administrator yet.")
     MigrationRecorder.Migration.objects.filter(app="sessions").delete()

@@ -25,11 +25,10 @@ def sqlite_error(code):
 
 def failing_with(error):
     def fail(*_, **__):
-        with connection.wrap_database_errors:
-            try:
-                raise error
-            except (sqlite3.Error, psycopg.Error) as cause:
-                raise OperationalError from cause
+        try:
+            raise error
+        except (sqlite3.Error, psycopg.Error) as cause:
+            raise OperationalError from cause  # As Django wraps them.
 
     return fail
 
@@ -92,6 +91,13 @@ def test_health_fails_on_a_full_folder(data_folder_is_full, db, settings, monkey
     answer = Client().get("/health/")
     assert answer.status_code == 503
     assert answer.json() == {"status": "down", "database": "ok", "jobs": "ok", "disk": "full"}
+
+
+def test_health_answers_a_logged_in_browser_when_the_database_does_not(consultant, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("django.db.backends.utils.CursorWrapper.execute", Mock(side_effect=OperationalError))
+        answer = consultant.get("/health/")
+    assert (answer.status_code, answer.json()["database"]) == (503, "down")
 
 
 def test_health_fails_on_a_quota_that_free_space_does_not_show(db, monkeypatch):
