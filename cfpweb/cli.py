@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from cfpweb import __version__
-from cfpweb.operations import pango
+from cfpweb.reports import pango
 from cfpweb.reports.formats import FORMATS
 
 REFUSED = 2
@@ -145,7 +145,7 @@ _FILE_COMMANDS = {"calc": _calc, "report": _report, "read-table": _read_table}
 def _explanation(error: OSError) -> str:
     if error.filename:
         return f"{error.filename}: {error.strerror}"
-    if "cannot load library" in str(error):
+    if pango.is_its_absence(error):
         return pango.HELP
     return str(error)
 

@@ -77,22 +77,30 @@ def _duration(name: str, default: int) -> timedelta:
     return timedelta(seconds=seconds)
 
 
-def _behind_https() -> bool:
-    """Refuses a word such as `true`, which would otherwise leave HTTPS off in silence."""
-    value = _text("CFPWEB_HTTPS").lower()
-    if value not in ("1", "", "0", "false", "no", "off"):
-        raise _wrong("CFPWEB_HTTPS", "Give 1 or 0.")
-    return value == "1"
+def _networks(word: str) -> list[IPv4Network | IPv6Network]:
+    """Empty if the word names none."""
+    try:
+        return [ip_network(network, strict=False) for network in _NAMED_NETWORKS.get(word, [word])]
+    except ValueError:
+        return []
 
 
 def _proxies() -> list[IPv4Network | IPv6Network]:
     networks = []
     for word in _words("CFPWEB_PROXY"):
-        networks += _NAMED_NETWORKS.get(word, [word])
-    try:
-        return [ip_network(network, strict=False) for network in networks]
-    except ValueError:
-        raise _wrong("CFPWEB_PROXY", "Give addresses or networks, such as 127.0.0.1,10.0.1.0/24.") from None
+        networks += _networks(word)
+    return networks
+
+
+def ignored_settings() -> list[str]:
+    """Values that have no effect. Release 0.1.0 started with them, so they stop nothing."""
+    notes = []
+    if _text("CFPWEB_HTTPS").lower() not in ("1", "", "0", "false", "no", "off"):
+        notes.append(f"CFPWEB_HTTPS is {_text('CFPWEB_HTTPS')!r}, which leaves HTTPS off. Give 1 or 0.")
+    for word in _words("CFPWEB_PROXY"):
+        if not _networks(word):
+            notes.append(f"CFPWEB_PROXY has {word!r}, which is ignored. Give addresses, such as 127.0.0.1,10.0.1.0/24.")
+    return notes
 
 
 def _ascii_host(parts: SplitResult) -> str:
@@ -210,7 +218,7 @@ def read_environment() -> Environment:
     """Raises SettingError."""
     return Environment(
         allowed_hosts=_words("CFPWEB_ALLOWED_HOSTS"),
-        behind_https=_behind_https(),
+        behind_https=_text("CFPWEB_HTTPS") == "1",
         proxies=_proxies(),
         public_address=_public_address(),
         mail=_mail(),

@@ -11,6 +11,7 @@ from axes.utils import reset as forget_failed_logins
 from django.core.exceptions import PermissionDenied
 from django.db import connection, transaction
 from django.db.models import Q
+from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
 
@@ -19,6 +20,9 @@ from cfpweb.accounts.logins import end_logins
 from cfpweb.accounts.models import Enterprise, Firm, Invitation, Role, User
 
 _FIRST_START_LOCK = 14068
+
+# With `study_id` and `verifier`, inside the transaction. Studies keep their own readers and history.
+verifier_joined = Signal()
 
 
 class Link(NamedTuple):
@@ -35,14 +39,14 @@ def _require(allowed: bool) -> None:
         raise PermissionDenied
 
 
-def _lock_firm(firm_id: int) -> Firm:
-    """One firm's changes take turns, so that two administrators cannot withdraw each other."""
+def lock_firm(firm_id: int) -> Firm:
+    """One firm's changes take turns, so that two administrators cannot withdraw each other. Lock it before a study."""
     return Firm.objects.select_for_update(no_key=True).get(pk=firm_id)
 
 
-def _current_actor(by: User) -> User:
+def current_actor(by: User) -> User:
     """Locks the firm, and reads the actor's rights again."""
-    _lock_firm(by.firm_id)
+    lock_firm(by.firm_id)
     actor = User.objects.get(pk=by.pk)
     _require(actor.is_active)
     return actor
@@ -65,7 +69,7 @@ def invite(*, by: User, role: str, enterprise: Enterprise | None = None, study: 
         raise ValueError("A clerk, and only a clerk, is invited to an enterprise.")
     if study is not None and role != Role.VERIFIER:
         raise ValueError("Only a verifier is invited to a study.")
-    actor = _current_actor(by)
+    actor = current_actor(by)
     _require(role in actor.managed_roles)
     if enterprise is not None:
         _require(enterprise.firm_id == actor.firm_id)
@@ -78,7 +82,7 @@ def invite(*, by: User, role: str, enterprise: Enterprise | None = None, study: 
 @transaction.atomic
 def make_reset_link(person: User, *, by: User, email: str = "") -> Link:
     """It replaces any earlier one."""
-    actor = _current_actor(by)
+    actor = current_actor(by)
     person.refresh_from_db()
     _require(actor.manages(person) and person.is_active)
     person.resets.all().delete()
@@ -88,7 +92,7 @@ def make_reset_link(person: User, *, by: User, email: str = "") -> Link:
 
 @transaction.atomic
 def cancel(invitation: Invitation, *, by: User) -> None:
-    actor = _current_actor(by)
+    actor = current_actor(by)
     _require(invitation.firm_id == actor.firm_id and invitation.role in actor.managed_roles)
     invitation.delete()
 
@@ -98,16 +102,11 @@ def _spend(token: str) -> Invitation:
     invitation = invitations.find(token)
     if invitation is None:
         raise SpentLinkError
-    _lock_firm(invitation.firm_id)
+    lock_firm(invitation.firm_id)
     deleted, _by_model = Invitation.objects.filter(pk=invitation.pk).delete()
     if not deleted:
         raise SpentLinkError
     return invitation
-
-
-def _join_study(study: Any, verifier: User) -> None:
-    study.verifiers.add(verifier)
-    study.events.create(user=verifier, kind="assignment", before={}, after={"verifiers": [verifier.username]})
 
 
 @transaction.atomic
@@ -123,8 +122,8 @@ def accept_as_newcomer(*, token: str, username: str, password: str) -> User:
         enterprise=invitation.enterprise,
     )
     forget_failed_logins(username=user.username)
-    if invitation.study:
-        _join_study(invitation.study, user)
+    if invitation.study_id:
+        verifier_joined.send(Invitation, study_id=invitation.study_id, verifier=user)
     return user
 
 
@@ -132,9 +131,9 @@ def accept_as_newcomer(*, token: str, username: str, password: str) -> User:
 def accept_as_verifier(*, token: str, by: User) -> None:
     """One of the firm's verifiers joins a further study."""
     invitation = _spend(token)
-    actor = _current_actor(by)
+    actor = current_actor(by)
     _require(invitation.adds_study_to(actor))
-    _join_study(invitation.study, actor)
+    verifier_joined.send(Invitation, study_id=invitation.study_id, verifier=actor)
 
 
 def _set_password(user: User, password: str) -> None:
@@ -154,12 +153,12 @@ def accept_reset(*, token: str, password: str) -> User:
 
 @transaction.atomic
 def change_password(*, by: User, password: str) -> None:
-    _current_actor(by)
+    current_actor(by)
     _set_password(by, password)
 
 
 def _set_access(person: User, *, by: User, allowed: bool) -> None:
-    actor = _current_actor(by)
+    actor = current_actor(by)
     person.refresh_from_db()
     _require(actor.manages(person))
     if person.is_active == allowed:
@@ -186,7 +185,7 @@ def allow(person: User, *, by: User) -> None:
 @transaction.atomic
 def set_firm_details(firm: Firm, *, by: User, assessor: dict[str, str]) -> dict[str, str]:
     """Gives the details that these replace."""
-    actor = _current_actor(by)
+    actor = current_actor(by)
     _require(actor.can_administer and actor.firm_id == firm.pk)
     firm.refresh_from_db()
     before = firm.assessor

@@ -20,7 +20,7 @@ from cfpweb.engine.text import Text, say
 from cfpweb.engine.vocabulary import FLOWS
 
 OWN_CLAUSE = "cfpweb"  # In place of a clause number, where the standard has none and the project chose.
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+YAML_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _DEEPEST = 40
 _MOST_VALUES = 200_000
 
@@ -257,9 +257,9 @@ def _is_too_large(document: object) -> bool:
 
 
 def _refuse_deep_nesting(text: str) -> None:
-    """LibYAML's own builder recurses without a limit, and would take the process down."""
+    """Older builds of LibYAML recurse without a limit, and would take the process down."""
     depth = 0
-    for event in yaml.parse(text, _LOADER):
+    for event in yaml.parse(text, YAML_LOADER):
         if isinstance(event, yaml.CollectionStartEvent):
             depth += 1
         elif isinstance(event, yaml.CollectionEndEvent):
@@ -272,7 +272,7 @@ def _parse_yaml(text: str) -> dict[str, object]:
     """Raises InvalidValueError."""
     try:
         _refuse_deep_nesting(text)
-        document = yaml.load(text, _LOADER)
+        document = yaml.load(text, YAML_LOADER)
     except InvalidValueError:
         raise
     except (yaml.YAMLError, ValueError) as error:  # The latter is for a date such as 2025-13-01.

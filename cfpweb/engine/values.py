@@ -37,21 +37,25 @@ def _known_unit(unit: str) -> str:
     return unit
 
 
+def _shown(value: object) -> str:
+    text = str(value)
+    return text[:60] if text.isprintable() else ascii(text)[:60]
+
+
 def _iso_date(value: Any) -> date:
     try:
         day = value if isinstance(value, date) else date.fromisoformat(value)
     except (TypeError, ValueError):
         day = None
     if day is None or not 1900 <= day.year <= 2200:
-        raise InvalidValueError(say("“%(value)s” is not a date. Write it like 2025-12-31.", value=value))
+        raise InvalidValueError(say("“%(value)s” is not a date. Write it like 2025-12-31.", value=_shown(value)))
     return day
 
 
 def _in_month_order(figures: dict[str, float]) -> dict[str, float]:
     for month in figures:
         if not _MONTH.fullmatch(month):
-            shown = month if month.isprintable() else ascii(month)
-            raise InvalidValueError(say("“%(value)s” is not a month. Write it like 2025-01.", value=shown[:60]))
+            raise InvalidValueError(say("“%(value)s” is not a month. Write it like 2025-01.", value=_shown(month)))
     return dict(sorted(figures.items()))
 
 

@@ -1,13 +1,16 @@
 """Issuing, correcting and withdrawing a report."""
 
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 
 from django.db import transaction
 from django.utils import timezone
 
 from cfpweb import engine
-from cfpweb.accounts.models import Firm, User
+from cfpweb.accounts.commands import lock_firm
+from cfpweb.accounts.models import User
 from cfpweb.issuing.models import IssuedReport, fingerprint
 from cfpweb.issuing.obstacles import obstacles
 from cfpweb.issuing.offers import copy_offers
@@ -25,13 +28,19 @@ class NotIssuableError(Exception):
     """Holds the obstacles."""
 
 
+@contextmanager
+def _firms_turn(by: User) -> Iterator[None]:
+    """So that two studies issued at once get two numbers."""
+    with transaction.atomic():
+        lock_firm(by.firm_id)
+        yield
+
+
 def _number(study: Study) -> tuple[str, int]:
     if study.corrects:
         earlier = study.corrects.report
         return f"{earlier.number.partition('-V')[0]}-V{earlier.version + 1}", earlier.version + 1
-    # The firm's row is the lock, so that two studies issued at once get two numbers.
-    firm = Firm.objects.select_for_update(no_key=True).get(pk=study.product.enterprise.firm_id)
-    stem = f"CFP{firm.pk}-{timezone.localdate().year}-"
+    stem = f"CFP{study.product.enterprise.firm_id}-{timezone.localdate().year}-"
     return f"{stem}{IssuedReport.objects.filter(number__startswith=stem, version=1).count() + 1:04d}", 1
 
 
@@ -100,7 +109,7 @@ def issue(
     if site_url:
         report.published = True
         report.printed_url = site_url + report.public_path
-    with editing(study, by=by, right=may_oversee) as edit:
+    with _firms_turn(by), editing(study, by=by, right=may_oversee) as edit:
         if seen is not None:
             require_seen(study, seen)
         report.study = study

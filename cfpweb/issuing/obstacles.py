@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
+from django.conf import settings
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from cfpweb import engine
 from cfpweb.issuing import verification
 from cfpweb.jobs import queue
+from cfpweb.reports import pango
 from cfpweb.studies.models import State, Study
 
 
@@ -21,6 +23,9 @@ def obstacles(study: Study) -> list[Obstacle]:
         return reverse(name, args=[study.pk, *arguments])
 
     found = []
+    if not settings.REDIS_URL and pango.is_missing():  # With Redis, the workers may be on another host.
+        cause = _("The server cannot make PDFs, since it lacks the Pango library. Tell your administrator.")
+        found.append(Obstacle(cause, ""))
     has_failed = verification.has_failed(study)
     if has_failed:
         cause = _("The verification failed. Mend what it found, and have it verified again.")

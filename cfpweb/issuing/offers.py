@@ -14,7 +14,7 @@ from cfpweb.engine.text import say
 from cfpweb.issuing.models import IssuedReport, Offer
 from cfpweb.studies import slots
 from cfpweb.studies.duplicating import copy_rows
-from cfpweb.studies.editing import editing
+from cfpweb.studies.editing import Edit, editing
 from cfpweb.studies.models import Study, StudyFactor
 from cfpweb.studies.rights import may_manage, may_oversee, require_right
 
@@ -48,8 +48,6 @@ def supplier_factor(report: IssuedReport) -> schema.Factor:
     """Cradle to gate, since the buyer counts delivery, use and disposal."""
     study, result = report.outcome()
     rule, unit = study.product_rule, study.functional_unit
-    if not report.is_valid:
-        raise InvalidValueError(say("Only a valid report can be offered."))
     if any(rule.stages[key].to_gate and key not in study.stages for key in rule.default_boundary):
         raise InvalidValueError(say("Its boundary does not reach from cradle to gate, so it cannot be a factor."))
     co2e, origins = _per_unit(study, result.cradle_to_gate)
@@ -65,21 +63,33 @@ def supplier_factor(report: IssuedReport) -> schema.Factor:
     )
 
 
+def _factor_key(report: IssuedReport) -> str:
+    """The same for all its versions."""
+    return report.number.partition("-V")[0]
+
+
+def write_offer(edit: Edit, report: IssuedReport, factor: schema.Factor, consent: str) -> Offer:
+    study = edit.study
+    key = _factor_key(report)
+    held = study.factors.filter(key=key).first() or StudyFactor(study=study, key=key)
+    held.data = schema.document(factor)
+    edit.save(held)
+    edit.log("offer", key, report.number, None, {"consent": consent})
+    values = {"report": report, "consent": consent, "recorded_by": edit.by, "recorded_at": timezone.now()}
+    saved, _is_new = study.offers.update_or_create(factor_key=key, defaults=values)
+    return saved
+
+
 def offer(report: IssuedReport, study: Study, consent: str, *, by: User) -> Offer:
     """It takes the place of an earlier version of the same report, wherever the study uses that."""
     require_right(may_oversee, by, report.study)
     require_right(may_manage, by, study)
+    if not report.is_valid:
+        raise InvalidValueError(say("Only a valid report can be offered."))
     factor = supplier_factor(report)
-    key = report.number.partition("-V")[0]
-    slots.refuse_misfit(study, key, factor)
+    slots.refuse_misfit(study, _factor_key(report), factor)
     with editing(study, by=by, right=may_manage) as edit:
-        held = study.factors.filter(key=key).first() or StudyFactor(study=study, key=key)
-        held.data = schema.document(factor)
-        edit.save(held)
-        values = {"report": report, "consent": consent, "recorded_by": by, "recorded_at": timezone.now()}
-        made, _is_new = study.offers.update_or_create(factor_key=key, defaults=values)
-        edit.log("offer", key, report.number, None, {"consent": consent})
-    return made
+        return write_offer(edit, report, factor, consent)
 
 
 def copy_offers(original: Study, copy: Study) -> None:

@@ -1,6 +1,5 @@
 """One zip archive with the database's rows, the evidence and the installation's own product rules."""
 
-import os
 import re
 import tempfile
 import zlib
@@ -12,14 +11,18 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import Model
 from django.utils import timezone
 from pydantic import BaseModel, ValidationError
 
 from cfpweb import __version__
 from cfpweb.datadir import write_whole
+from cfpweb.engine.rules import files_in, shipped_files
 from cfpweb.evidence.models import evidence_folder
 from cfpweb.operations import rows
 from cfpweb.operations.startup import RefusalError, has_firm, migrate
+from cfpweb.rulebook.folder import configured_folder, recover_missing, store_file
+from cfpweb.studies.rule_files import RuleFile
 
 _MANIFEST = "manifest.json"
 _NAME = re.compile(r"tables/\w+\.jsonl|evidence/[0-9a-f]{64}|rules/[^/\\:]+\.yaml")
@@ -38,12 +41,26 @@ class Manifest(BaseModel):
     def contents(self) -> str:
         studies = self.counts.get("studies_study", 0)
         reports = self.counts.get("issuing_issuedreport", 0)
-        evidence = sum(name.startswith("evidence/") for name in self.files)
+        evidence = len([name for name in self.files if name.startswith("evidence/")])
         return f"studies: {studies}, issued reports: {reports}, evidence files: {evidence}"
 
 
 def rules_folder() -> Path:
-    return Path(os.environ.get("CFPWEB_RULES_DIR") or settings.DATA_DIR / "rules")
+    return configured_folder() or settings.DATA_DIR / "rules"
+
+
+def _rule_contents(models: dict[str, type[Model]], manifest: Manifest) -> Iterator[tuple[str, Iterable[bytes]]]:
+    """The folder's files. They are in the database too, unless no server has started since they were put there."""
+    stored_keys = set()
+    if "studies_rulefile" in models:
+        stored_keys = set(models["studies_rulefile"]._base_manager.values_list("key", flat=True))
+    files = {key: file for key, file in files_in(rules_folder()).items() if file.is_file()}
+    for key, file in files.items():
+        if configured_folder() or key not in stored_keys:  # Else an earlier restore left it, and it may be stale.
+            yield f"rules/{file.name}", [file.read_bytes()]
+    used_keys = set(models["studies_study"]._base_manager.values_list("rule", flat=True))
+    for key in sorted(used_keys - stored_keys - set(files) - set(shipped_files())):
+        manifest.missing.append(f"rules/{key}.yaml")
 
 
 def _contents(manifest: Manifest) -> Iterator[tuple[str, Iterable[bytes]]]:
@@ -58,8 +75,7 @@ def _contents(manifest: Manifest) -> Iterator[tuple[str, Iterable[bytes]]]:
             yield f"evidence/{key}", [data]
         else:
             manifest.missing.append(f"evidence/{key}")
-    for file in sorted(rules_folder().glob("*.yaml")):
-        yield f"rules/{file.name}", [file.read_bytes()]
+    yield from _rule_contents(models, manifest)
 
 
 def back_up(target: Path) -> Manifest:
@@ -123,10 +139,21 @@ def _restore_files(archive: ZipFile, manifest: Manifest) -> None:
             write_whole(file, data)
 
 
+def _store_rules(manifest: Manifest) -> list[str]:
+    """An earlier release kept them only as files. Gives what is wrong with them."""
+    problems = []
+    for name in manifest.files:
+        file = rules_folder() / Path(name).name
+        if name.startswith("rules/") and not RuleFile.objects.filter(firm=None, key=file.stem).exists():
+            problems += store_file(file)
+    recover_missing()
+    return problems
+
+
 def restore(source: Path) -> tuple[Manifest, list[str]]:
     """All the rows or none. An earlier release's are loaded under its schema, and then migrated.
 
-    Gives also a sentence for each value that had to be changed.
+    Gives also a sentence for each value that had to be changed, and for each faulty rule file.
     """
     manifest = _verified(source)
     if has_firm():
@@ -140,4 +167,4 @@ def restore(source: Path) -> tuple[Manifest, list[str]]:
                 with archive.open(f"tables/{table}.jsonl") as lines:
                     changes += rows.load(model, lines)
     migrate()
-    return manifest, changes
+    return manifest, changes + _store_rules(manifest)

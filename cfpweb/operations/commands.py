@@ -10,9 +10,10 @@ from filelock import Timeout
 
 from cfpweb.datadir import create_data_dir, data_dir
 from cfpweb.environment import SettingError
-from cfpweb.operations import pango, server, startup
+from cfpweb.operations import server, startup
 from cfpweb.operations.manage import manage
 from cfpweb.operations.startup import RefusalError, migrate, sole_use, start_django
+from cfpweb.reports import pango
 from cfpweb.web.storage import is_from_full_disk
 
 
@@ -90,6 +91,9 @@ def _backup(options: Namespace) -> int:
     print(f"Saved in {options.file} ({manifest.contents}).")
     for file in describe_evidence(manifest.missing):
         print(f"It lacks {file}, which is missing or damaged in the data folder.", file=sys.stderr)
+    for name in manifest.missing:
+        if name.startswith("rules/"):
+            print(f"It lacks {name}, which studies follow. Set CFPWEB_RULES_DIR, and back up again.", file=sys.stderr)
     return 1 if manifest.missing else 0
 
 
@@ -97,6 +101,7 @@ def _restore(options: Namespace) -> int:
     start_django()
     from cfpweb.operations.backup import restore, rules_folder
     from cfpweb.operations.lost_evidence import describe_evidence, evidence_not_on_disk
+    from cfpweb.rulebook.folder import missing_keys
 
     with sole_use():
         manifest, changes = restore(options.file)
@@ -104,11 +109,14 @@ def _restore(options: Namespace) -> int:
     for change in changes:
         print(change, file=sys.stderr)
     if any(name.startswith("rules/") for name in manifest.files) and not os.environ.get("CFPWEB_RULES_DIR"):
-        print(f"It has product rules of its own: set CFPWEB_RULES_DIR={rules_folder()}")
+        print(f"Its product rules are in the database. To edit them as files, set CFPWEB_RULES_DIR={rules_folder()}")
     lost = evidence_not_on_disk()
     for file in describe_evidence(lost):
         print(f"The backup lacks {file}. Copy it into the data folder, or attach it again.", file=sys.stderr)
-    return 1 if lost else 0
+    lost_rules = missing_keys()
+    for key in lost_rules:
+        print(f"The backup lacks {key}.yaml, which studies follow. Upload it under Product rules.", file=sys.stderr)
+    return 1 if lost or lost_rules else 0
 
 
 _COMMANDS = {

@@ -15,13 +15,16 @@ from cfpweb.factors.commands.study import choose_factor, delete_factor
 from cfpweb.issuing import offers
 from cfpweb.issuing.commands import issue
 from cfpweb.jobs import tasks
+from cfpweb.reports import pango
 from cfpweb.results.commands import calculate
 from cfpweb.review import commands as review
 from cfpweb.studies import slots
 from cfpweb.studies.commands.scope import Assignment, assign
 from cfpweb.studies.documents import scope_document, snapshot
+from cfpweb.studies.editing import editing
 from cfpweb.studies.importing import import_study
 from cfpweb.studies.models import Study
+from cfpweb.studies.rights import may_manage
 from cfpweb.studies.seen import latest_change
 from cfpweb.texts.commands import justify
 
@@ -50,7 +53,9 @@ def _import(name: str, consultant: User, verifier: User, due: date | None = None
 
 
 def _supply_the_mask(pearl: Study, mask: Study, consultant: User) -> None:
-    made = offers.offer(pearl.report, mask, "示例珍珠养殖有限公司总经理书面同意（虚构）。", by=consultant)
+    consent = "示例珍珠养殖有限公司总经理书面同意（虚构）。"
+    with editing(mask, by=consultant, right=may_manage) as edit:  # `offer` would have to wait for the pearl's PDF.
+        made = offers.write_offer(edit, pearl.report, offers.supplier_factor(pearl.report), consent)
     slot = next(slots.of_line(mask.lines.get(key="powder-1")))
     choose_factor(slot, slot.with_factors([made.factor_key]), by=consultant, key=made.factor_key, factor={})
     delete_factor(mask.factors.get(key="pearl"), by=consultant)
@@ -84,7 +89,8 @@ def _load(password: str, site_url: str) -> None:
 
     for study, days in ((pearl, 365), (noodles, 40)):
         _approve(study, consultant)
-        issue(study, by=consultant, valid_until=_in_days(days), language="zh", site_url=site_url)
+        if not pango.is_missing():
+            issue(study, by=consultant, valid_until=_in_days(days), language="zh", site_url=site_url)
     next_year = scope_document(noodles) | {
         "period": {"start": "2026-01-01", "end": "2026-12-31"},
         "assessment_year": 2027,
@@ -94,7 +100,8 @@ def _load(password: str, site_url: str) -> None:
     review.submit(leather, by=consultant)
     _approve(meter, consultant)
 
-    _supply_the_mask(pearl, mask, consultant)
+    if pearl.is_frozen:
+        _supply_the_mask(pearl, mask, consultant)
     attach(mask, [Attachment("用电台账（虚构）.csv", _LEDGER)], by=clerk, table="A.2", line="filling-8")
     review.submit(mask, by=clerk)
     review.ask(mask.lines.get(key="filling-9"), "天然气用量是否含食堂？请附上结算单。", by=consultant)

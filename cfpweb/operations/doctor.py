@@ -13,8 +13,9 @@ from django.db import Error, connection
 from django.db.migrations.executor import MigrationExecutor
 
 from cfpweb.datadir import data_dir
-from cfpweb.environment import SettingError, read_environment
-from cfpweb.operations import pango, startup
+from cfpweb.environment import SettingError, ignored_settings, read_environment
+from cfpweb.operations import startup
+from cfpweb.reports import pango
 from cfpweb.web.http import LOOPBACK_NAMES
 from cfpweb.web.storage import folder_state, is_from_full_disk, probe_database
 
@@ -168,29 +169,41 @@ def check_worker() -> Verdict:
     return Verdict(FAILED, "No worker answers.", "Run `cfpweb worker` with the same variables as the server.")
 
 
-def check_rules() -> Verdict:
-    from cfpweb import paths
-    from cfpweb.engine import StudyError
-    from cfpweb.engine.rules import read_rule
+def _missing_rules() -> list[str]:
+    """Empty while the database cannot say; its own check tells why."""
+    from cfpweb.engine.rules import rule_keys
+    from cfpweb.rulebook.folder import missing_keys
+    from cfpweb.web.migrating import is_fully_migrated
 
-    files = sorted((paths.FIXTURES / "rules").glob("*.yaml"))
-    own_folder = os.environ.get("CFPWEB_RULES_DIR")
-    if own_folder:
-        if not Path(own_folder).is_dir():
-            return Verdict(FAILED, f"There is no folder {own_folder}.", "Correct CFPWEB_RULES_DIR, or unset it.")
-        files += sorted(Path(own_folder).glob("*.yaml"))
+    try:
+        if not startup.has_tables() or not is_fully_migrated():
+            return []
+        return [key for key in missing_keys() if key not in rule_keys()]
+    except Error:
+        return []
+
+
+def check_rules() -> Verdict:
+    from cfpweb.engine.rules import files_in, shipped_files
+    from cfpweb.rulebook.folder import configured_folder, file_problems
+
+    files = list(shipped_files().values())
+    folder = configured_folder()
+    if folder:
+        if not folder.is_dir():
+            return Verdict(FAILED, f"There is no folder {folder}.", "Correct CFPWEB_RULES_DIR, or unset it.")
+        files += files_in(folder).values()
     faults = []
     for file in files:
-        try:
-            read_rule(file.stem, file.read_text("utf-8"))
-        except StudyError as error:
-            faults.append(f"{file}: {' '.join(error.faults[0].cause.en.split())[:300]}")
-        except (OSError, UnicodeError) as error:
-            faults.append(f"{file}: {error}")
+        faults += file_problems(file)
     if faults:
-        remedy = "\n".join([*faults, "Correct each, saved as UTF-8, or move it out of the folder."])
-        return Verdict(FAILED, f"{len(faults)} of {len(files)} rule files cannot be read.", remedy)
-    return Verdict(OK, f"{len(files)} rule files can be read.")
+        remedy = "\n".join([*faults, "Correct each, or move it out of the folder."])
+        return Verdict(FAILED, "Some rule files have faults.", remedy)
+    missing = _missing_rules()
+    if missing:
+        names = ", ".join(f"{key}.yaml" for key in missing)
+        return Verdict(FAILED, f"Studies follow rules that are missing: {names}.", "Upload each under Product rules.")
+    return Verdict(OK, f"{len(files)} rule files are sound, and no study lacks its rule.")
 
 
 def _check_public_url() -> Verdict:
@@ -237,6 +250,9 @@ def check_settings() -> Verdict:
         startup.start_django()
     except SettingError as error:
         return Verdict(FAILED, str(error))
+    ignored = ignored_settings()
+    if ignored:
+        return Verdict(WARNING, "Some variables have no effect.", "\n".join(ignored))
     return Verdict(OK, "The variables are well formed.")
 
 
@@ -273,7 +289,7 @@ def examine() -> bool:
     _show("settings", settings_verdict)
     states = [settings_verdict.state]
     for name, check in _CHECKS.items():
-        if settings_verdict.state == OK or name in _NEED_NO_SETTINGS:
+        if settings_verdict.state != FAILED or name in _NEED_NO_SETTINGS:
             verdict = _verdict_of(check)
         else:
             verdict = Verdict(SKIPPED, "It needs the settings.")

@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import sys
+import threading
 from contextlib import ExitStack, suppress
 
 from django.conf import settings
@@ -12,8 +13,9 @@ from django.db import connections
 from django.urls import reverse
 
 from cfpweb.datadir import create_data_dir, kept_secret
-from cfpweb.operations import pango
+from cfpweb.environment import ignored_settings
 from cfpweb.operations.startup import migrate, sole_use, start_django
+from cfpweb.reports import pango
 
 _EVERYWHERE = ("0.0.0.0", "::")
 
@@ -58,11 +60,10 @@ def _greeting(address: str, *, demo: bool) -> str:
 
 def _settle() -> None:
     """Loads the views and rules, and hides them from the collector, whose full passes held requests for 0.3 s."""
-    from cfpweb.engine.rules import get_rule, rule_keys
+    from cfpweb.studies.rule_files import available_rules
 
     reverse("home")
-    for key in rule_keys():
-        get_rule(key)
+    available_rules(None)
     gc.collect()
     gc.freeze()
     gc.set_threshold(20_000)
@@ -72,20 +73,25 @@ def _run(listener: socket.socket, host: str, *, demo: bool) -> None:
     from cfpweb.jobs.embedded import embedded_worker
     from cfpweb.jobs.upgrading import outdate_earlier_results
     from cfpweb.operations.web_server import create_web_server
+    from cfpweb.rulebook.folder import take_in_rules
     from cfpweb.wsgi import application
 
+    pango_check = threading.Thread(target=pango.warn_if_missing)  # It takes a second, which migrating hides.
+    pango_check.start()
     if not os.environ.get("CFPWEB_SECRET_KEY"):
         kept_secret("secret-key")  # Now, so that no request is the first to find that it cannot be written.
     migrate()
+    for problem in [*ignored_settings(), *take_in_rules()]:
+        print(f"WARNING: {problem}", file=sys.stderr)
     outdate_earlier_results()
     with ExitStack() as running:
         if not settings.REDIS_URL:
             running.enter_context(embedded_worker())
         greeting = _greeting(f"http://{_name_in_a_url(host)}:{listener.getsockname()[1]}", demo=demo)
-        connections.close_all()
         _settle()
+        connections.close_all()
         server = create_web_server(application, listener)
-        pango.warn_if_missing()
+        pango_check.join()
         print(greeting, flush=True)
         server.run()
 

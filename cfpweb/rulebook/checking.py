@@ -4,11 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+import yaml
 from django.db.models import QuerySet
 
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.findings import CHECKS
-from cfpweb.engine.rules import Chapter, Rule, Section, Table, at_key
+from cfpweb.engine.rules import YAML_LOADER, Chapter, Rule, Section, Table, at_key
 from cfpweb.engine.text import Text, say
 from cfpweb.engine.units import dimension
 from cfpweb.reports.parts import PARTS
@@ -25,12 +26,17 @@ def key_problem(key: str) -> Text | None:
     return say("“%(key)s” cannot be a key. Use up to 100 letters, digits, dots and hyphens.", key=key[:100])
 
 
-def _key_problems(keys: Iterable[str]) -> Iterator[Text]:
+def _repetitions(keys: Iterable[str]) -> Iterator[Text]:
     for key, count in Counter(keys).items():
-        if problem := key_problem(key):
-            yield problem
         if count > 1:
             yield say("The key “%(key)s” is used more than once.", key=key)
+
+
+def _key_problems(keys: list[str]) -> Iterator[Text]:
+    for key in keys:
+        if problem := key_problem(key):
+            yield problem
+    yield from _repetitions(keys)
 
 
 def _unit_problems(unit: str) -> Iterator[Text]:
@@ -61,7 +67,7 @@ def _section_problems(section: Section, rule: Rule) -> Iterator[Text]:
 
 def _table_problems(table: Table, rule: Rule) -> Iterator[Text]:
     place = f"tables.{table.key}"
-    for problem in _key_problems(section.key for section in table.sections):
+    for problem in _key_problems([section.key for section in table.sections]):
         yield at_key(place, problem)
     for problem in _unit_problems(table.output.unit if table.output else ""):
         yield at_key(f"{place}.output.unit", problem)
@@ -76,8 +82,25 @@ def _part_names(chapters: list[Chapter]) -> Iterator[str]:
         yield from _part_names(chapter.sections)
 
 
+def _repeated_keys(text: str) -> Iterator[Text]:
+    """YAML keeps the last value in silence."""
+    waiting = [yaml.compose(text, YAML_LOADER)]
+    visited = set()
+    while waiting:
+        node = waiting.pop()
+        if node in visited:  # Through an alias.
+            continue
+        visited.add(node)
+        if isinstance(node, yaml.SequenceNode):
+            waiting += node.value
+        elif isinstance(node, yaml.MappingNode):
+            waiting += [value for _key, value in node.value]
+            yield from _repetitions(str(key.value) for key, _value in node.value)
+
+
 def rule_problems(rule: Rule) -> Iterator[Text]:
     """Each would otherwise show only later, on a table's page or in a report."""
+    yield from _repeated_keys(rule.text)
     if not rule.default_boundary:
         yield at_key("stages", say("It needs at least one stage that is not optional."))
     if not rule.tables:
@@ -90,7 +113,7 @@ def rule_problems(rule: Rule) -> Iterator[Text]:
         yield at_key("unit", problem)
     for problem in _key_problems(list(rule.stages)):
         yield at_key("stages", problem)
-    for problem in _key_problems(table.key for table in rule.tables):
+    for problem in _key_problems([table.key for table in rule.tables]):
         yield at_key("tables", problem)
     for table in rule.tables:
         yield from _table_problems(table, rule)

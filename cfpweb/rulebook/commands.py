@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 from django.db import transaction
 
+from cfpweb.accounts.commands import current_actor, lock_firm
 from cfpweb.accounts.models import Firm, User
 from cfpweb.engine.errors import Fault, StudyError
 from cfpweb.engine.rules import Rule, decode_rule, invalid_rule, shipped_files, shipped_rule
@@ -13,7 +14,7 @@ from cfpweb.rulebook import checking
 from cfpweb.studies.editing import editing_unasked
 from cfpweb.studies.models import FROZEN, Study, StudyQuerySet
 from cfpweb.studies.presets import add_missing_tables
-from cfpweb.studies.rights import require
+from cfpweb.studies.rights import require, require_consultant
 from cfpweb.studies.rule_files import RuleFile
 
 MAX_KB = 500
@@ -84,10 +85,10 @@ def _read_upload(name: str, data: bytes) -> Rule:
 
 def save_rule(name: str, data: bytes, *, by: User) -> Rule:
     """The file's name is the rule's key, so a known name replaces that rule. Raises StudyError."""
-    require(by.can_manage)
+    require_consultant(by, by.firm_id)
     rule = _read_upload(name, data)
     with transaction.atomic():
-        Firm.objects.select_for_update(no_key=True).get(pk=by.firm_id)  # Two uploads take turns.
+        lock_firm(by.firm_id)  # Two uploads take turns.
         store_rule(rule, firm_id=by.firm_id, by=by)
     return rule
 
@@ -115,5 +116,5 @@ def may_remove(user: User, file: RuleFile) -> bool:
 @transaction.atomic
 def remove_rule(file: RuleFile, *, by: User) -> None:
     """Raises StudyError."""
-    require(may_remove(by, file))
+    require(may_remove(current_actor(by), file))
     discard_rule(file, by=by)

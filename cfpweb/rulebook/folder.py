@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.db.models import Q
 
 from cfpweb.engine import StudyError
@@ -16,6 +16,8 @@ from cfpweb.rulebook.commands import discard_rule, store_rule
 from cfpweb.studies.models import Study
 from cfpweb.studies.rule_files import RuleFile
 
+_MOST_LINES = 3
+
 
 def configured_folder() -> Path | None:
     name = os.environ.get("CFPWEB_RULES_DIR")
@@ -23,7 +25,10 @@ def configured_folder() -> Path | None:
 
 
 def _lines(error: StudyError) -> list[str]:
-    return [fault.cause.en for fault in error.faults]
+    lines = [fault.cause.en for fault in error.faults[:_MOST_LINES]]
+    if len(error.faults) > _MOST_LINES:
+        lines[-1] += f" It has {len(error.faults) - _MOST_LINES} more faults."
+    return lines
 
 
 def file_problems(file: Path) -> list[str]:
@@ -34,18 +39,16 @@ def file_problems(file: Path) -> list[str]:
     return _lines(invalid_rule(rule.key, checking.rule_problems(rule)))
 
 
-def store_files(folder: Path) -> list[str]:
-    """Gives what is wrong with them. The last sound text of such a file stays in use."""
-    problems = []
-    for file in files_in(folder).values():
-        try:
-            with transaction.atomic():
-                store_rule(read_rule_file(file), firm_id=None, by=None)
-        except StudyError as error:
-            problems += _lines(error)
-        else:
-            problems += file_problems(file)  # Earlier releases ran with these, so they refuse nothing.
-    return problems
+def store_file(file: Path) -> list[str]:
+    """Gives what is wrong with it. If it cannot be used, its last sound text stays in use."""
+    try:
+        with transaction.atomic():
+            store_rule(read_rule_file(file), firm_id=None, by=None)
+    except StudyError as error:
+        return _lines(error)
+    except IntegrityError:  # Another server, starting at the same time, has just stored it.
+        return []
+    return file_problems(file)  # Release 0.1.0 ran with these, so they refuse nothing.
 
 
 def _discard_removed(folder: Path) -> None:
@@ -72,7 +75,7 @@ def _text_last_used(key: str) -> str | None:
     return None
 
 
-def _recover_missing() -> None:
+def recover_missing() -> None:
     """An earlier release's backup may lack a rule, but each calculation has kept its text."""
     for key in missing_keys():
         if text := _text_last_used(key):
@@ -85,11 +88,12 @@ def take_in_rules() -> list[str]:
     problems = []
     folder = configured_folder()
     if folder and folder.is_dir():
-        problems += store_files(folder)
+        for file in files_in(folder).values():
+            problems += store_file(file)
         _discard_removed(folder)
     elif folder:
         problems.append(f"CFPWEB_RULES_DIR names {folder}, which is no folder.")
-    _recover_missing()
+    recover_missing()
     for key in missing_keys():
         problems.append(f"Studies follow the rule {key}, which is missing. Upload {key}.yaml under Product rules.")
     return problems

@@ -6,7 +6,6 @@ from hashlib import sha256
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import Exists
 from django.utils import timezone
 
 from cfpweb.accounts.models import User
@@ -15,7 +14,7 @@ from cfpweb.studies.documents import Document
 from cfpweb.studies.keys import next_key
 from cfpweb.studies.models import Line, State, Study, UnitProcess
 from cfpweb.studies.presets import add_missing_tables
-from cfpweb.studies.rights import Right, require
+from cfpweb.studies.rights import Right, require, still_has_role
 from cfpweb.studies.snapshots import KINDS, Change, Part, part_snapshot
 from cfpweb.studies.transitions import Transition, TransitionError
 
@@ -133,8 +132,7 @@ def _lock(study: Study, by: User | None) -> None:
     stored = Study.objects.filter(pk=study.pk)
     reachable = stored
     if by is not None:
-        still_works_here = Exists(User.objects.filter(pk=by.pk, role=by.role, is_active=True))
-        reachable = stored.restrict(by).filter(still_works_here)
+        reachable = stored.restrict(by).filter(still_has_role(by))
     locked = reachable.select_for_update(of=["self"]).values_list("revision", "state").first()
     if locked is None and stored.exists():
         raise PermissionDenied
@@ -143,20 +141,14 @@ def _lock(study: Study, by: User | None) -> None:
 
 
 @contextmanager
-def _turn(study: Study, by: User | None) -> Iterator[Edit]:
-    edit = Edit(study, by)
-    yield edit
-    edit.finish()
-
-
-@contextmanager
 def editing(study: Study, *, by: User, right: Right) -> Iterator[Edit]:
     """One transaction, in which the study is locked. Raises PermissionDenied or OutdatedError before it writes."""
     with transaction.atomic():
         _lock(study, by)
         require(right(by, study))
-        with _turn(study, by) as edit:
-            yield edit
+        edit = Edit(study, by)
+        yield edit
+        edit.finish()
 
 
 @contextmanager
@@ -164,8 +156,9 @@ def editing_unasked(study: Study, *, credited_to: User | None = None) -> Iterato
     """As `editing`, for what the installation does by itself or as the consequence of another command."""
     with transaction.atomic():
         _lock(study, None)
-        with _turn(study, credited_to) as edit:
-            yield edit
+        edit = Edit(study, credited_to)
+        yield edit
+        edit.finish()
 
 
 def log_start(study: Study, how: str, *, by: User | None, original: Study | None = None) -> None:

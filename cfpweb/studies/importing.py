@@ -12,7 +12,7 @@ from cfpweb.studies.documents import Document, fill_descriptions, fill_line, fil
 from cfpweb.studies.editing import log_start
 from cfpweb.studies.models import Line, Sheet, Study, StudyFactor, UnitProcess
 from cfpweb.studies.presets import add_missing_tables, default_quality
-from cfpweb.studies.rights import require
+from cfpweb.studies.rights import require_consultant
 from cfpweb.studies.rule_files import available_rules
 
 _PROCESS_COLUMNS = ("name", "stage", "description", "output", "allocation", "excluded")
@@ -84,7 +84,7 @@ def _create_parts(study: Study, document: Document, table_of_process: dict[str, 
 def import_study(firm: Firm, source: engine.Study, by: User | None = None) -> Study:
     """All or nothing. The enterprise and the product are found by name, or created. None is the installation."""
     if by is not None:
-        require(by.can_manage and by.firm_id == firm.pk)
+        require_consultant(by, firm.pk)
     result = engine.calculate(source)  # Refuses an impossible loop before anything is saved.
     document = schema.document(source)
     study = Study(owner=by, verified_basis=result.basis)

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import Exists
 
-from cfpweb.accounts.models import User
+from cfpweb.accounts.models import Firm, User
 from cfpweb.studies.models import WITH_THE_CLERK, Study
 
 Right = Callable[[User, Study], bool]
@@ -15,9 +16,20 @@ def require(allowed: bool) -> None:
         raise PermissionDenied
 
 
+def still_has_role(user: User) -> Exists:
+    """Their access may have been withdrawn since their request began."""
+    return Exists(User.objects.filter(pk=user.pk, role=user.role, is_active=True))
+
+
 def require_right(right: Right, user: User, study: Study) -> None:
     """For a command that takes no lock, or has slow work to do before it does."""
-    require(Study.objects.restrict(user).filter(pk=study.pk).exists() and right(user, study))
+    require(Study.objects.restrict(user).filter(still_has_role(user), pk=study.pk).exists() and right(user, study))
+
+
+def require_consultant(user: User, firm_id: int) -> None:
+    """For a command that is about no one study."""
+    require(user.can_manage and user.firm_id == firm_id)
+    require(Firm.objects.filter(still_has_role(user), pk=firm_id).exists())
 
 
 def may_view(user: User, study: Study) -> bool:

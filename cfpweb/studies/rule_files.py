@@ -65,7 +65,7 @@ def find_rule(firm_id: int, key: str) -> Rule:
     return load_rule(key, stored_text)
 
 
-def available_rules(firm_id: int) -> dict[str, Rule]:
+def available_rules(firm_id: int | None) -> dict[str, Rule]:
     """By key, without those that cannot be read."""
     stored_texts: dict[str, str] = {}
     for key, text in RuleFile.objects.open_to(firm_id).values_list("key", "text"):

@@ -105,6 +105,7 @@ def test_mail_is_sent_outside_any_transaction(visitor, own_study, settings, monk
     monkeypatch.setattr("cfpweb.accounts.people.send_mail", lambda *_: depths.append(len(connection.atomic_blocks)))
     urls = [
         "/people/invite/",
+        f"/studies/{own_study.pk}/invite/",
         f"/enterprises/{own_study.product.enterprise_id}/invite/",
         f"/people/{visitor('verifier').user.pk}/password/",
     ]

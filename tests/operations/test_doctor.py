@@ -13,7 +13,10 @@ from django.utils import timezone
 
 from cfpweb import paths
 from cfpweb.jobs.models import Job
-from cfpweb.operations import doctor, pango
+from cfpweb.operations import doctor
+from cfpweb.operations.demo import load_demo
+from cfpweb.reports import pango
+from cfpweb.studies.models import Study
 from tests.operations.marks import not_again_on_postgres
 from tests.processes import cfpweb
 from tests.samples import study
@@ -153,21 +156,21 @@ def test_the_public_address(url, https, proxy, hosts, state, advice, settings, m
 
 
 @not_again_on_postgres
-def test_without_pango_the_site_starts_and_says_how_to_get_it(install, no_pango, tmp_path):
-    (tmp_path / "sitecustomize.py").write_text(
-        "import ctypes\n"
-        "load = ctypes.CDLL.__init__\n"
-        "ctypes.CDLL.__init__ = lambda self, name, *a, **k: load(self, name and name.replace('pango', '-'), *a, **k)\n"
-    )
+def test_without_pango_the_site_starts_and_says_how_to_get_it(install, no_pango):
     stack = install(migrated=True, **no_pango).start()
     assert all(words in stack.greeting for words in ("WARNING: no PDF", "apt-get", "brew", "MSYS2"))
     stack.administrator()
+
+
+def test_without_pango_the_demo_issues_nothing(db, monkeypatch):
+    monkeypatch.setattr(pango, "is_missing", lambda: True)
+    load_demo("http://localhost")
+    assert set(Study.objects.values_list("state", flat=True)) == {"collecting", "submitted", "returned", "approved"}
 
 
 def test_a_worker_says_so_too(db, command, settings, monkeypatch):
     settings.REDIS_URL = "redis+socket:///unused"
     monkeypatch.setattr("cfpweb.jobs.worker.run_worker", lambda arguments: None)
     assert command("worker") == (0, "")
-    monkeypatch.setattr(pango, "_loads_by_its_linux_name", lambda: False)
-    monkeypatch.setattr(pango, "rendering_fault", lambda: "cannot load library")
+    monkeypatch.setattr(pango, "is_missing", lambda: True)
     assert pango.HELP in command("worker")[1]

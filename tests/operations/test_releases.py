@@ -12,6 +12,7 @@ import pytest
 
 from cfpweb.accounts.models import Firm
 from cfpweb.engine import calculate, read_study
+from cfpweb.factors.models import library_uuid
 from cfpweb.operations.backup import restore
 from cfpweb.operations.startup import RefusalError
 from tests.operations.marks import needs_postgres, not_again_on_postgres
@@ -70,6 +71,16 @@ def upgraded(install_for_module):
 @each_release
 def test_its_database(upgraded, release):
     assert_whole(upgraded(release), release)
+
+
+@not_again_on_postgres
+@each_release
+def test_its_studies_reports_and_factors_get_uuids(upgraded, release):
+    for table in ("studies_study", "issuing_issuedreport", "factors_libraryfactor"):
+        [(rows, distinct)] = upgraded(release).sql(f"SELECT count(*), count(DISTINCT uuid) FROM {table}")
+        assert rows == distinct > 1
+    for key, stored in upgraded(release).sql("SELECT key, uuid FROM factors_libraryfactor"):
+        assert stored == library_uuid(key).hex
 
 
 @not_again_on_postgres

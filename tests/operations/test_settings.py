@@ -15,7 +15,7 @@ from django.core.mail import send_mail
 from django.test import Client
 from kombu import Connection
 
-from cfpweb.environment import SettingError, read_environment
+from cfpweb.environment import SettingError, ignored_settings, read_environment
 from tests.operations.marks import not_again_on_postgres
 from tests.processes import cfpweb
 
@@ -44,8 +44,6 @@ def settings_under(monkeypatch):
         ("CFPWEB_PUBLIC_URL", "https://cfp.example.com:x"),
         ("CFPWEB_PUBLIC_URL", "https://me:hunter2@cfp.example.com"),
         ("CFPWEB_PUBLIC_URL", "https://*.example.com"),
-        ("CFPWEB_PROXY", "nginx"),
-        ("CFPWEB_HTTPS", "true"),
         ("CFPWEB_LOG_LEVEL", "loud"),
         ("CFPWEB_JOB_LIMIT", "nan"),
         ("CFPWEB_JOB_SILENCE", "0"),
@@ -187,3 +185,9 @@ def test_on_an_odd_port_a_password_goes_only_to_a_verified_server(
     verbs = dict(server.heard)
     assert (b"DATA" in verbs) == is_sent
     assert verbs.get(b"AUTH") == (True if is_sent and password else None)
+
+
+def test_what_the_first_release_ignored_is_pointed_out_and_stops_nothing(settings_under):
+    settings = settings_under(CFPWEB_HTTPS="true", CFPWEB_PROXY="nginx,10.0.0.1")
+    assert (settings["BEHIND_HTTPS"], list(map(str, settings["TRUSTED_PROXIES"]))) == (False, ["10.0.0.1/32"])
+    assert [note.split(",")[0] for note in ignored_settings()] == ["CFPWEB_HTTPS is 'true'", "CFPWEB_PROXY has 'nginx'"]

@@ -6,6 +6,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client, RequestFactory
 
+from cfpweb.engine import StudyError, parse_study
+from cfpweb.tabular.reading import read_table
 from cfpweb.web.unstorable import MARK, mark_unstorable
 from tests.samples import gas, process, study
 from tests.visitor import errors, text
@@ -67,3 +69,13 @@ def test_a_login_a_cookie_and_an_address(consultant, line):
     assert Client().post("/login/", {"username": "a\0", "password": "b\0", "next": "/\0"}).status_code == 200
     assert Client().get("/", HTTP_COOKIE=r'sessionid="abcdefgh\000"').status_code == 302
     assert consultant.get(f"/studies/{line.study_id}/tables/a%00/").status_code == 404
+
+
+def test_a_files_figure_is_not_joined_across_one():
+    reading = read_table("名称,年用量,单位\n钢材,1\x002,kg\n".encode())
+    assert (reading.rows, "B2" in str(reading.problems)) == ([], True)
+
+
+def test_half_a_character_in_a_study_files_date():
+    with pytest.raises(StudyError, match="is not a date"):
+        parse_study(study(period={"start": "2025-01-\ud800", "end": "2025-12-31"}))

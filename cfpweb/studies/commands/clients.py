@@ -2,12 +2,13 @@
 
 from django.db import transaction
 
+from cfpweb.accounts.commands import set_firm_details
 from cfpweb.accounts.models import Enterprise, Firm, User
 from cfpweb.studies.commands.scope import write_description
 from cfpweb.studies.documents import Document
 from cfpweb.studies.editing import editing
 from cfpweb.studies.models import FROZEN, Product, State, Study, StudyQuerySet
-from cfpweb.studies.rights import may_manage, require
+from cfpweb.studies.rights import may_manage, require_consultant
 
 
 def find_product(firm: Firm, enterprise_name: str, name: str, model: str) -> Product:
@@ -30,7 +31,7 @@ def _record_renaming(studies: StudyQuerySet, group: str, before: Document, after
 
 @transaction.atomic
 def save_enterprise(enterprise: Enterprise, *, by: User) -> None:
-    require(by.can_manage and enterprise.firm_id == by.firm_id)
+    require_consultant(by, enterprise.firm_id)
     before = Enterprise.objects.filter(pk=enterprise.pk or 0).values("name").first()
     enterprise.save()
     if before:
@@ -40,7 +41,7 @@ def save_enterprise(enterprise: Enterprise, *, by: User) -> None:
 
 @transaction.atomic
 def save_product(product: Product, *, by: User) -> None:
-    require(by.can_manage and product.enterprise.firm_id == by.firm_id)
+    require_consultant(by, product.enterprise.firm_id)
     before = Product.objects.filter(pk=product.pk or 0).values("name", "model").first()
     product.save()
     if before:
@@ -51,13 +52,7 @@ def save_product(product: Product, *, by: User) -> None:
 @transaction.atomic
 def describe_firm(assessor: Document, *, by: User) -> None:
     """The studies that still had the firm's old details get the new ones, unless they are approved or issued."""
-    require(by.can_administer)
-    firm = by.firm
-    firm.refresh_from_db()
-    before = firm.assessor
-    firm.name = assessor["name"]
-    firm.details = {key: value for key, value in assessor.items() if key != "name"}
-    firm.save()
+    before = set_firm_details(by.firm, by=by, assessor=assessor)
     for study in Study.objects.restrict(by).exclude(state__in=[*FROZEN, State.APPROVED]).locked():
         if study.descriptions.get("assessor") == before:
             with editing(study, by=by, right=may_manage) as edit:

@@ -8,7 +8,7 @@ from cfpweb.studies.documents import Document, fill_scope
 from cfpweb.studies.editing import editing, log_start
 from cfpweb.studies.models import Study
 from cfpweb.studies.presets import add_missing_tables, first_descriptions
-from cfpweb.studies.rights import may_manage, require
+from cfpweb.studies.rights import may_manage, require_consultant
 
 
 @transaction.atomic
@@ -16,7 +16,7 @@ def create_study(
     scope: Document, *, by: User, enterprise_name: str, product_name: str, model: str = "", due: str | None = None
 ) -> Study:
     """The enterprise and the product are found by name, or created."""
-    require(by.can_manage)
+    require_consultant(by, by.firm_id)
     product = find_product(by.firm, enterprise_name, product_name, model)
     study = Study(product=product, owner=by, due=due)
     fill_scope(study, scope)

@@ -16,6 +16,7 @@ UNSAVED = Broken(say("The formula has no saved value. Open the file in Excel or 
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\x00\x1a]")
+_DAMAGE_IN_A_NUMBER = re.compile(r"(?<=[\d.,])[\x00\x1a]+(?=[\d.,])")  # It may stand where a digit was.
 _SPACES = " \xa0\u3000\u2002\u2003"
 _COPIES_PER_ROW = 20
 _BYTES_PER_RUN = 20  # Less than its markup takes in any format.
@@ -121,7 +122,7 @@ class Sheet:
         return grid
 
     def _put_text(self, row: int, column: int, text: str, style: Style) -> None:
-        text = _INVISIBLE.sub("", text)
+        text = _INVISIBLE.sub("", _DAMAGE_IN_A_NUMBER.sub("\ufffd", text))
         stripped = text.strip()
         if not stripped:
             return
