@@ -62,12 +62,12 @@ class Candidates:
         return next(iter(self.having(role)), None)
 
     def is_always(self, column: Column, value: int) -> bool:
-        return all(self.cells.peek(row, column) in (None, value) for row in self.rows)
+        return all(self.cells.value_or_none(row, column) in (None, value) for row in self.rows)
 
     def disagreement(self, stated: Formula, worked_out: Formula) -> tuple[int, Figure, Figure] | None:
         """The first row in which the two give different amounts."""
         for row in self.rows:
-            one, other = stated.glance(self.cells, row), worked_out.glance(self.cells, row)
+            one, other = stated.figure_or_none(self.cells, row), worked_out.figure_or_none(self.cells, row)
             if one and other and not other.confirms(one):
                 return row, one, other
         return None
@@ -161,9 +161,9 @@ class Candidates:
         if not (_OF_READINGS.search(titles) or "累计" in titles):
             return None
         if len(formula.plus) > 1:
-            peeked = [[self.cells.peek(row, column) for column in formula.plus] for row in self.rows]
+            peeked = [[self.cells.value_or_none(row, column) for column in formula.plus] for row in self.rows]
         else:
-            peeked = [[self.cells.peek(row, formula.plus[0]) for row in self.rows]]
+            peeked = [[self.cells.value_or_none(row, formula.plus[0]) for row in self.rows]]
         runs = [[value for value in run if value is not None] for run in peeked]
         rises = all(earlier <= later for run in runs for earlier, later in pairwise(run))
         if not rises or max(map(len, runs)) < 3:

@@ -43,7 +43,7 @@ class Cells:
     def __init__(self, block: Block, interview: Interview) -> None:
         self.block, self.grid, self.header, self.interview = block, block.grid, block.header, interview
         named = {column.index for column in self.header.columns if column.is_measure or column.field == "distance"}
-        self.mark = decimal_mark(self.grid, named or set(block.span))
+        self.decimal_mark = decimal_mark(self.grid, named or set(block.span))
         self._dittos = cache(self._find_dittos)
         self.units_above = cache(self._find_units_above)
         self.largest = cache(self._find_largest)
@@ -77,7 +77,7 @@ class Cells:
         return found
 
     def _find_largest(self, column: Column) -> Decimal:
-        return max(self.peek(row, column) or Decimal(0) for row in self.block.rows)
+        return max(self.value_or_none(row, column) or Decimal(0) for row in self.block.rows)
 
     def shown(self, row: int, column: Column) -> Cell:
         """With what its format adds, such as a unit."""
@@ -113,10 +113,10 @@ class Cells:
             return Number(Decimal(times[1]) / int(times[2] or 1))
         if isinstance(cell, float) and not is_figure(shown):
             raise InvalidValueError(say("This cell is shown as “%(value)s”. Type its number and unit.", value=shown))
-        found = _number(shown, self.mark if isinstance(cell, str) else ".")
+        found = _number(shown, self.decimal_mark if isinstance(cell, str) else ".")
         return Number(found.value * column.multiple, found.unit)
 
-    def peek(self, row: int, column: Column) -> Decimal | None:
+    def value_or_none(self, row: int, column: Column) -> Decimal | None:
         """Its value if it has one, for the arithmetic that refuses nothing."""
         try:
             found = self.number(row, column)

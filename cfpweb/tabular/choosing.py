@@ -29,7 +29,7 @@ class Chooser:
         self.sheet = Candidates(cells, series.columns, rows)
 
     def shown(self, formula: Formula, row: int) -> Choice:
-        figure = formula.glance(self.cells, row)
+        figure = formula.figure_or_none(self.cells, row)
         if figure is None:
             return Choice(formula.key, as_written(formula.title))
         name = self.series.name or self.cells.text(row, self.cells.header.first("name"))
@@ -48,7 +48,7 @@ class Chooser:
         formulas = list({formula.key: formula for formula in formulas}.values())[:MOST_CHOICES]
 
         def different_amounts(row: int) -> int:
-            return len({figure.value for formula in formulas if (figure := formula.glance(self.cells, row))})
+            return len({figure.value for formula in formulas if (figure := formula.figure_or_none(self.cells, row))})
 
         row = max(self.rows[:30], key=different_amounts)
         cells = list(dict.fromkeys(self.cells.title_address(formula.columns[-1]) for formula in formulas))

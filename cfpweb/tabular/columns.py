@@ -10,7 +10,7 @@ from cfpweb.engine.text import Text
 from cfpweb.engine.units import dimension, is_unit
 from cfpweb.tabular.basis import Basis, Rate, per_product_in, powers_in_words, read_rate
 from cfpweb.tabular.periods import When, when_in
-from cfpweb.tabular.words import BRACKETS, first_found, folded, patterns, simplified, without_brackets
+from cfpweb.tabular.words import BRACKETS, first_matching_key, folded, patterns, simplified, without_brackets
 
 UNKNOWN = "unknown"
 NAMES = ("name", "carrier", "weak_name")
@@ -152,8 +152,8 @@ def _measure(column: Column, names: list[str], remarks: list[str]) -> str:
     words = folded(when_in(" ".join(names))[1])
     if len(names) > 1 and re.search("量.*(金额|费用)", names[0]):  # 消耗量及金额, above each of the two.
         words = folded(names[-1])
-    role = first_found("measures", words)
-    aside = first_found("measures", folded(" ".join(remarks)))
+    role = first_matching_key("measures", words)
+    aside = first_matching_key("measures", folded(" ".join(remarks)))
     if role in ("", "quantity", "consumption", "total", "mass") and aside in (
         "plan",
         "norm",
@@ -164,7 +164,7 @@ def _measure(column: Column, names: list[str], remarks: list[str]) -> str:
         return aside
     if role == "mass" and re.search("单件|单个|each", folded(" ".join(remarks))):
         return "each"
-    lowest = first_found("measures", folded(names[-1])) if names else ""
+    lowest = first_matching_key("measures", folded(names[-1])) if names else ""
     if role in ("consumption", "quantity", "issue", "mass") and lowest in ("total", "attribute") and len(names) > 1:
         return lowest
     if not role and not words and (column.when or column.unit):
@@ -206,7 +206,9 @@ def _column_for(index: int, parts: tuple[str, ...]) -> Column:
             return column
     described = " ".join([*names, *remarks])
     column.when = when_in(described)[0]
-    column.span = first_found("spans", folded(" ".join(names[-1:]))) or first_found("spans", folded(described))
+    column.span = first_matching_key("spans", folded(" ".join(names[-1:]))) or first_matching_key(
+        "spans", folded(described)
+    )
     if column.span in ("average_month", "day") and not column.when:
         column.every, column.span = column.every or column.span.removeprefix("average_"), ""
     role = by_unit or _measure(column, names, remarks)

@@ -15,7 +15,7 @@ from cfpweb.tabular.cells import MONEY, PERCENT, Cells
 from cfpweb.tabular.columns import Column
 from cfpweb.tabular.formulas import Figure, Formula
 from cfpweb.tabular.gaps import ask_name, ask_units, over_the_period
-from cfpweb.tabular.kinds import names_a_kind
+from cfpweb.tabular.kinds import kind_in_words
 from cfpweb.tabular.measures import CellError, named_unit
 from cfpweb.tabular.particulars import particulars, text_in
 from cfpweb.tabular.remarks import every_in_its_name, every_of, stated_multiplier
@@ -41,7 +41,7 @@ class EntryReader:
         self.block, self.header = cells.block, cells.header
         self.scope = Scope(self.block, series, formula)
         self.name_column = None if series.is_across else self.header.first("name")
-        names = [cells.text(row, self.name_column) for row in screened.plain]
+        names = [cells.text(row, self.name_column) for row in screened.item_rows]
         has_repeats = len(set(names)) < len(names) or self.header.all("document", "movement")
         self.is_journal = bool(series.is_across or has_repeats) and not self.block.is_ours
         is_read_off = formula.running == "reading" or (formula.minus and formula.plus[0].field in _OF_A_METER)
@@ -70,7 +70,7 @@ class EntryReader:
     def figure(self, row: int) -> Figure | None:
         column = self.formula.plus[0]
         if column.field == "share" and _REST.fullmatch(folded(self.cells.text(row, column))):
-            shares = [self.cells.peek(other, column) or Decimal(0) for other in self.screened.plain]
+            shares = [self.cells.value_or_none(other, column) or Decimal(0) for other in self.screened.item_rows]
             working = " − ".join(["100", *(digits(share) for share in shares if share)])
             return Figure(100 - sum(shares, Decimal(0)), Rate(PERCENT), [column], working)
         return self.formula.figure(self.cells, row)
@@ -125,7 +125,7 @@ class EntryReader:
     def missing_units(self, bare: list[Row]) -> dict[Row, Rate | None]:
         """In a table with a column of units, a blank one is a slip."""
         units = self.header.first("unit")
-        has_others = len(bare) < len(self.screened.plain) or len(bare) == 1
+        has_others = len(bare) < len(self.screened.item_rows) or len(bare) == 1
         if not (units and has_others) or self.formula.each:
             return ask_units(self.series, self.formula, bare)
         for row in bare:
@@ -136,8 +136,8 @@ class EntryReader:
 
     def restates(self, row: Row, rows: list[Row]) -> bool:
         """As 月均用电量 does beside the year's 用电量."""
-        kind = names_a_kind(row.words)
-        return bool(kind) and any(names_a_kind(each.words) == kind and not every_in_its_name(each) for each in rows)
+        kind = kind_in_words(row.words)
+        return bool(kind) and any(kind_in_words(each.words) == kind and not every_in_its_name(each) for each in rows)
 
     def read(self, assemblies: Collection[int]) -> list[Row]:
         """An assembly is only counted, so it needs no unit."""

@@ -91,7 +91,7 @@ class Formula:
             return own
         if own is None:
             return self.check.figure(cells, row)
-        checking = self.check.glance(cells, row)
+        checking = self.check.figure_or_none(cells, row)
         if checking and checking.working and not own.working and checking.confirms(own):
             own.columns, own.months = [*own.columns, *checking.columns], checking.months
             factor = step(checking.unit, own.unit)
@@ -100,7 +100,7 @@ class Formula:
             own.rate = checking.rate
         return own
 
-    def glance(self, cells: Cells, row: int) -> Figure | None:
+    def figure_or_none(self, cells: Cells, row: int) -> Figure | None:
         try:
             return self.figure(cells, row)
         except CellError:

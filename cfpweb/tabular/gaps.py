@@ -7,7 +7,7 @@ from cfpweb.tabular.asking import SKIP, Choice, Question, as_written, leave_out
 from cfpweb.tabular.basis import Rate, read_rate, typed_count
 from cfpweb.tabular.cells import Cells
 from cfpweb.tabular.formulas import Formula
-from cfpweb.tabular.kinds import ELECTRICITY, FUEL, HEAT, WATER, names_a_kind
+from cfpweb.tabular.kinds import ELECTRICITY, FUEL, HEAT, WATER, kind_in_words
 from cfpweb.tabular.rows import Row, digits
 from cfpweb.tabular.series import Series
 from cfpweb.tabular.words import folded
@@ -24,7 +24,7 @@ def _typed_unit(typed: str) -> Rate:
 
 
 def _usual_units(formula: Formula, row: Row) -> tuple[str, ...]:
-    kind = names_a_kind(row.words) or names_a_kind(folded(row.block.title))
+    kind = kind_in_words(row.words) or kind_in_words(folded(row.block.title))
     if formula.each:
         return ("g", "kg")
     if kind == ELECTRICITY and (row.is_from_title or formula.minus or len(row.name) < 3):

@@ -22,7 +22,7 @@ class Header:
     columns: list[Column] = field(default_factory=list)
     _found: dict[tuple[str, ...], list[Column]] | None = None
 
-    def settle(self) -> None:
+    def cache_lookups(self) -> None:
         """Its roles are known now, so the look-ups that every row makes can be kept."""
         self._found = {}
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from cfpweb.engine.text import say
 from cfpweb.tabular.asking import COUNT, SKIP, Choice, leave_out
 from cfpweb.tabular.rows import Row, by_item, digits, summed
-from cfpweb.tabular.totals import is_forced, without
+from cfpweb.tabular.totals import drop_rows, is_kept_by_user
 from cfpweb.tabular.values import negative
 
 
@@ -18,7 +18,7 @@ def ask_about_repeats(rows: list[Row]) -> list[Row]:
         if (
             document
             and first_of.setdefault((row.item, row.value, document, row.when), row) is not row
-            and not is_forced(row)
+            and not is_kept_by_user(row)
         ):
             repeats.append(row)
     if not repeats:
@@ -28,7 +28,7 @@ def ask_about_repeats(rows: list[Row]) -> list[Row]:
     answer = repeats[0].cells.interview.choose(
         f"{repeats[0].block.key}.repeats", [row.cell() for row in repeats], text, choices
     )
-    return without(rows, repeats, say("Entered twice")) if answer == SKIP else rows
+    return drop_rows(rows, repeats, say("Entered twice")) if answer == SKIP else rows
 
 
 def _rate_by_month(own: list[Row]) -> list[Row]:

@@ -70,7 +70,7 @@ def stated_kind(row: Row) -> str | None:
     return stated
 
 
-def names_a_kind(words: str) -> str:
+def kind_in_words(words: str) -> str:
     """Going by words alone, as for a column's title."""
     return next((kind for key, (kind, _dimensions) in _NAMED.items() if patterns("kinds")[key].search(words)), "")
 

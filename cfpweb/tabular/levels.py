@@ -63,7 +63,7 @@ class _Assemblies:
         self.cells, self.name = cells, cells.header.first("name")
         of_pieces = formula.check if formula.check and formula.plus[0].field in ("mass", "total") else formula
         counting = Formula(of_pieces.plus, of_pieces.minus, over=of_pieces.over, loss=of_pieces.loss)
-        figures = {row: counting.glance(cells, row) for row in parts}
+        figures = {row: counting.figure_or_none(cells, row) for row in parts}
         self.counts: dict[int, Figure] = {row: each for row, each in figures.items() if each and each.value != 1}
         self.is_sure = structure.is_declared and not _FOR_THE_WHOLE.search(formula.plus[0].words)
         self.top = next(iter(parts)) if next(iter(parts)) == cells.block.rows[0] and self.is_of_all(parts) else None
@@ -112,7 +112,7 @@ def keep_leaves(rows: list[Row], formula: Formula, structure: Structure) -> list
         if whole and _is_a_breakdown(whole, parts):
             rows = _settle_breakdown(rows, whole, parts)
         elif whole and cells.answer_for(index) == COUNT:  # It is bought as a whole.
-            rows = totals.without(rows, parts, say("A part of another figure"))
+            rows = totals.drop_rows(rows, parts, say("A part of another figure"))
         elif structure.is_declared or (whole and (is_counted(whole.unit) or cells.header.all("each"))):
             assemblies[index] = own
     if not assemblies:
@@ -124,7 +124,7 @@ def keep_leaves(rows: list[Row], formula: Formula, structure: Structure) -> list
         elif index in listed and index not in assemblies:
             above.multiply(listed[index], ways)
     gone = [listed[index] for index in assemblies if index in listed]
-    return totals.without(rows, gone, say("An assembly; its parts are counted"))
+    return totals.drop_rows(rows, gone, say("An assembly; its parts are counted"))
 
 
 def one_product(rows: list[Row]) -> list[Row]:
@@ -159,4 +159,4 @@ def one_product(rows: list[Row]) -> list[Row]:
     if answer in ("", ALL):
         return rows
     others = [row for name, own in products.items() if name != answer for row in own]
-    return totals.without(rows, others, say("Of another product"))
+    return totals.drop_rows(rows, others, say("Of another product"))

@@ -4,8 +4,8 @@ import re
 
 from cfpweb.engine.text import say
 from cfpweb.tabular.rows import Row, by_item
-from cfpweb.tabular.totals import is_forced, without
-from cfpweb.tabular.words import first_found, folded, says
+from cfpweb.tabular.totals import drop_rows, is_kept_by_user
+from cfpweb.tabular.words import first_matching_key, folded, says
 
 _BACK = ("return", "refund", "reversal")
 _RETURNED = re.compile(r"[(（\-\s]*(退料|退货|退库|退回|红冲|冲红|returns?|returned)[)）]?", re.IGNORECASE)
@@ -21,7 +21,7 @@ def _negate(row: Row) -> None:
 def _movement(row: Row) -> str:
     header = row.block.header
     money = header.first("money")
-    if row.is_dated and money and not header.all("movement") and (row.cells.peek(row.index, money) or 0) < 0:
+    if row.is_dated and money and not header.all("movement") and (row.cells.value_or_none(row.index, money) or 0) < 0:
         return "reversal"
     for column in header.all("movement"):
         if found := _in_words(folded(row.cells.text(row.index, column))):
@@ -39,13 +39,13 @@ def _in_words(text: str) -> str:
         return "opening"
     if says("stock", text):
         return "closing"
-    return first_found("movements", text) or ("issue" if _USED.search(text) else "")
+    return first_matching_key("movements", text) or ("issue" if _USED.search(text) else "")
 
 
 def _net(rows: list[Row], moves: dict[Row, str], counted: str) -> list[Row]:
     """One item's rows. `counted` is the movement that is its amount."""
     back = {"issue": ("return", "reversal"), "purchase": ("refund", "return", "reversal")}.get(counted, _BACK)
-    forward = [row for row in rows if moves[row] in (counted, "") or is_forced(row)]
+    forward = [row for row in rows if moves[row] in (counted, "") or is_kept_by_user(row)]
     stocks = [row for row in rows if moves[row] in ("opening", "closing")]
     if counted != "purchase" or len(stocks) != 2 or moves[stocks[0]] == moves[stocks[1]]:
         stocks = []
@@ -57,7 +57,7 @@ def _net(rows: list[Row], moves: dict[Row, str], counted: str) -> list[Row]:
         is_back = moves[row] in back or (row in stocks and moves[row] == "closing")
         if is_back and row.value > 0:
             _negate(row)
-        if is_back or row in stocks or moves[row] in (counted, "") or is_forced(row):
+        if is_back or row in stocks or moves[row] in (counted, "") or is_kept_by_user(row):
             row.is_dated = True
             if stocks:
                 row.months = {}
@@ -92,4 +92,4 @@ def drop_stock_rows(rows: list[Row]) -> list[Row]:
         return any(says("stock", folded(label)) for label in row.cells.labels(row.index) or [row.name])
 
     stock = [row for row in rows if not row.block.header.all("movement") and is_stock(row)]
-    return without(rows, stock, say("Stock or a transfer, not use"))
+    return drop_rows(rows, stock, say("Stock or a transfer, not use"))

@@ -8,7 +8,7 @@ from cfpweb.tabular import kinds
 from cfpweb.tabular.asking import COUNT, Choice
 from cfpweb.tabular.blocks import Block
 from cfpweb.tabular.rows import Row, agree, by_item, summed, total_in
-from cfpweb.tabular.totals import without
+from cfpweb.tabular.totals import drop_rows
 from cfpweb.tabular.words import folded
 
 MOST_BLOCKS = 100  # That are each compared with all the others.
@@ -109,7 +109,7 @@ def _ask(rows: list[Row], own: list[Row], others: list[Row]) -> list[Row]:
     )
     if answer == COUNT:
         return rows
-    return without(rows, others if answer == "this" else own, say("Counted from another table"))
+    return drop_rows(rows, others if answer == "this" else own, say("Counted from another table"))
 
 
 def _flat(groups: Groups, keys: list[Substance]) -> list[Row]:
@@ -154,7 +154,7 @@ def _settle_block(rows: list[Row], block: Block) -> list[Row]:
         equal if _is_a_copy(here, there, equal) else [key for key in shared if _may_repeat(here[key], there[key])]
     )
     summarised = [key for key in doubtful if key in equal and _summarises(here[key], there[key])]
-    rows = without(rows, _flat(here, summarised), say("A summary; its detail is counted"))
+    rows = drop_rows(rows, _flat(here, summarised), say("A summary; its detail is counted"))
     doubtful = [key for key in doubtful if key not in summarised]
     own, others = _flat(here, doubtful), _flat(there, doubtful)
     if not own and _is_summary(block):

@@ -28,7 +28,7 @@ def text_in(cells: Cells, row: int, column: Column) -> str | None:
 
 
 def _distance(cells: Cells, row: int, column: Column) -> float:
-    amount, unit = read_quantity(cells.shown(row, column), cells.mark)
+    amount, unit = read_quantity(cells.shown(row, column), cells.decimal_mark)
     written = unit or column.unit
     if not written and not re.search(r"[(（/]", column.title):
         written = "km"
@@ -67,7 +67,7 @@ def _read(cells: Cells, row: int, column: Column, *, is_journal: bool) -> object
     if column.field == "date":
         return _date(cells, row, column, is_journal=is_journal)
     if column.field == "per_amount":
-        return read_quantity(cells.raw(row, column), cells.mark)[0]
+        return read_quantity(cells.raw(row, column), cells.decimal_mark)[0]
     return text
 
 

@@ -19,7 +19,7 @@ _SCALES = [Decimal(10) ** power for power in (0, -4, 4, -3, 3)]  # 万元 beside
 class _Figures:
     def __init__(self, cells: Cells, rows: Sequence[int]) -> None:
         measures = [column for column in cells.header.columns if column.is_measure]
-        values = {column: [cells.peek(row, column) for row in rows[:SAMPLE]] for column in measures}
+        values = {column: [cells.value_or_none(row, column) for row in rows[:SAMPLE]] for column in measures}
         self.values = {column: own for column, own in values.items() if any(own)}
         self.columns = list(self.values)
 

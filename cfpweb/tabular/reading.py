@@ -112,17 +112,17 @@ def _read_block(block: Block, interview: Interview, years: Years) -> list[Row]:
         for index in block.rows:
             cells.skip(index, say("Left out by you"))
         return []
-    block.header.settle()
+    block.header.cache_lookups()
     screened = screen(cells)
     if not screened.rows:
         return []
-    prove_roles(cells, screened.plain)
-    block.header.settle()
+    prove_roles(cells, screened.item_rows)
+    block.header.cache_lookups()
     structure = structure_of(cells)
     rows, is_read = [], False
     asked = len(interview.open_questions)
-    for series in series_of(cells, screened.plain):
-        if formula := Chooser(cells, series, screened.plain, years).choose():
+    for series in series_of(cells, screened.item_rows):
+        if formula := Chooser(cells, series, screened.item_rows, years).choose():
             own = EntryReader(cells, series, formula, screened).read(
                 structure.parts.keys() if structure.is_declared else ()
             )

@@ -10,7 +10,7 @@ from cfpweb.tabular.blocks import Block
 from cfpweb.tabular.formulas import Formula
 from cfpweb.tabular.kinds import OUTPUT
 from cfpweb.tabular.rows import Row, digits
-from cfpweb.tabular.totals import is_forced, without
+from cfpweb.tabular.totals import drop_rows, is_kept_by_user
 from cfpweb.tabular.words import folded, simplified
 
 _EVERY = {
@@ -64,7 +64,10 @@ def _packed(row: Row, note: str) -> None:
     """One carton beside 6台/箱 may be a sixth of a carton."""
     found = _PACKED.search(folded(note))
     count = Decimal(next(filter(None, found.groups()))) if found else 0
-    counts = [row.cells.peek(row.index, column) for column in row.block.header.all("quantity", "pieces", "consumption")]
+    counts = [
+        row.cells.value_or_none(row.index, column)
+        for column in row.block.header.all("quantity", "pieces", "consumption")
+    ]
     if count <= 1 or 1 not in counts or (row.basis and row.basis.totals) or row.is_dated:
         return
     choices = [
@@ -118,23 +121,25 @@ def heed_notes(rows: list[Row], formula: Formula) -> None:
 def ask_about_own_goods(rows: list[Row]) -> list[Row]:
     """What the plant makes of the other rows would count them a second time."""
     own = [row for row in rows if _SEMI_FINISHED.search(folded(f"{row.section}{row.name}{row.more.get('flow')}"))]
-    own = [row for row in own if not is_forced(row) and not row.block.header.all("level", "parent")]
+    own = [row for row in own if not is_kept_by_user(row) and not row.block.header.all("level", "parent")]
     if not own or len(own) == len(rows):
         return rows
     text = say("“%(row)s” is semi-finished. Is it made here, of the other materials?", row=own[0].described)
     choices = [Choice(SKIP, say("Yes: leave it out")), Choice(COUNT, say("No: count it as well"))]
     answer = own[0].cells.interview.choose(f"{own[0].block.key}.semi", [row.cell() for row in own[:10]], text, choices)
-    return without(rows, own, say("Made of other rows")) if answer == SKIP else rows
+    return drop_rows(rows, own, say("Made of other rows")) if answer == SKIP else rows
 
 
 def ask_about_recovery(rows: list[Row]) -> list[Row]:
     """What is recovered, goes round, or restates a solution as its pure substance, is seldom taken in as well."""
-    for row in [row for row in rows if _RECOVERED.search(row.words) and len(rows) > 1 and not is_forced(row)][:50]:
+    for row in [row for row in rows if _RECOVERED.search(row.words) and len(rows) > 1 and not is_kept_by_user(row)][
+        :50
+    ]:
         text = say("Is “%(row)s” taken in besides the other rows?", row=row.described)
         choices = [Choice(SKIP, say("No: leave it out")), Choice(COUNT, say("Yes: count it as well"))]
         key = f"{row.block.key}.besides.{row.index}.{row.column.index}"
         if row.cells.interview.choose(key, [row.cell()], text, choices) == SKIP:
-            rows = without(rows, [row], say("Left out by you"))
+            rows = drop_rows(rows, [row], say("Left out by you"))
     return rows
 
 
@@ -149,6 +154,6 @@ def as_produced(row: Row) -> None:
         or not came_in
     ):
         return
-    if (figure := Formula((came_in,)).glance(row.cells, row.index)) and figure.value >= 0:
+    if (figure := Formula((came_in,)).figure_or_none(row.cells, row.index)) and figure.value >= 0:
         row.value, row.working, row.months = figure.value, "", {}
         row.column, row.places = came_in, [(row.block.grid.name, row.index, came_in.index)]

@@ -9,10 +9,10 @@ from cfpweb.tabular.basis import basis_in_a_cell, read_rate
 from cfpweb.tabular.cells import MONEY, PERCENT, Cells
 from cfpweb.tabular.columns import NAMES, UNKNOWN, Column
 from cfpweb.tabular.grid import Broken, Cell, as_text
-from cfpweb.tabular.kinds import names_a_kind
+from cfpweb.tabular.kinds import kind_in_words
 from cfpweb.tabular.periods import when_of
 from cfpweb.tabular.values import is_figure
-from cfpweb.tabular.words import first_found, folded, patterns, says
+from cfpweb.tabular.words import first_matching_key, folded, patterns, says
 
 AUTOMATIC, NOT_READ = "auto", "none"
 SAMPLE = 200
@@ -56,7 +56,7 @@ def _is_movement(cell: Cell) -> bool:
 def _is_an_aspect(cell: Cell) -> bool:
     """计划, 实际 or 折标煤, down the side of a table whose columns are the things."""
     aspect = as_title(cell) if isinstance(cell, str) and not is_figure(cell) else None
-    return bool(aspect and not names_a_kind(aspect.words) and aspect.field not in ("attribute", "money"))
+    return bool(aspect and not kind_in_words(aspect.words) and aspect.field not in ("attribute", "money"))
 
 
 def _is_unit(cell: Cell) -> bool:
@@ -142,7 +142,7 @@ def _titles_name_things(cells: Cells) -> bool:
     amounts = [
         column for column in cells.header.columns if column.is_measure and column.field not in ("price", "money")
     ]
-    if any(names_a_kind(column.subject) for column in amounts if column.field != "output"):
+    if any(kind_in_words(column.subject) for column in amounts if column.field != "output"):
         return True
     return not cells.header.all("unit") and sum(column.field == UNKNOWN and bool(column.unit) for column in amounts) > 1
 
@@ -231,7 +231,7 @@ def _of_words(column: Column, values: list[Cell]) -> str:
     """A title such as 质量 or 排放 above words. 若干 under 消耗量 is still an amount, and is refused."""
     if _mostly(values, _is_unit):
         return "unit"
-    if all(first_found("movements", folded(as_text(cell))) for cell in values):
+    if all(first_matching_key("movements", folded(as_text(cell))) for cell in values):
         return "movement"
     scales = column.field in ("multiplier", "divisor", "each", "allocation")
     if scales or (column.field in ("consumption", "issue") and column.words.endswith("量")):

@@ -9,7 +9,7 @@ from cfpweb.tabular.asking import COUNT, SKIP, Choice
 from cfpweb.tabular.formulas import Formula
 from cfpweb.tabular.periods import When
 from cfpweb.tabular.rows import Row, by_item, digits, total_in
-from cfpweb.tabular.totals import adds_up, is_forced, without
+from cfpweb.tabular.totals import adds_up, drop_rows, is_kept_by_user
 from cfpweb.tabular.words import folded, says
 
 FIRST_DAYS = 5  # A meter that is read so early in a month shows last month's use.
@@ -26,7 +26,7 @@ def _month_read(when: When | None) -> When | None:
 def _rise(row: Row, before: Row, formula: Formula) -> None:
     """Makes the row's amount what it adds to the one before."""
     column = formula.plus[0]
-    earlier, later = (each.cells.peek(each.index, column) or Decimal(0) for each in (before, row))
+    earlier, later = (each.cells.value_or_none(each.index, column) or Decimal(0) for each in (before, row))
     if later < earlier:
         row.refuse(say("This figure is below the one before it (%(value)s).", value=digits(earlier)))
     multiplier = row.value / later if later else Decimal(1)
@@ -54,7 +54,7 @@ def differences(rows: list[Row], formula: Formula) -> list[Row]:
             if not (is_cumulative and row.when and row.when.month == 1):  # A year's running total starts afresh.
                 _rise(row, before, formula)
             kept.append(row)
-    return without(kept, [row for row in rows if row.is_total], say("A total"))
+    return drop_rows(kept, [row for row in rows if row.is_total], say("A total"))
 
 
 def _covers(coarse: When, fine: When) -> bool:
@@ -76,9 +76,9 @@ def settle_longer_periods(rows: list[Row]) -> list[Row]:
         longer = [when for when in periods if when.length > 1]
         covering = {coarse for coarse in longer if any(_covers(coarse, fine) for fine in periods)}
         for row in own:
-            if row.when in covering and not is_forced(row):
+            if row.when in covering and not is_kept_by_user(row):
                 row.is_total = True
-    return without(rows, earlier, say("A part of another figure"))
+    return drop_rows(rows, earlier, say("A part of another figure"))
 
 
 def _should_add_up(total: Row, counted: list[Row], totals: list[Row]) -> bool:
@@ -113,7 +113,7 @@ def check_against_total(rows: list[Row]) -> list[Row]:
     if total.cells.interview.choose(key, [total.cell("amount")], text, choices) != "total":
         return rows
     total.is_total = False
-    return without(rows, counted, say("A part of another figure"))
+    return drop_rows(rows, counted, say("A part of another figure"))
 
 
 def _label_says(what: str, row: Row) -> bool:
@@ -123,7 +123,7 @@ def _label_says(what: str, row: Row) -> bool:
 def _mark_the_whole(rows: list[Row]) -> None:
     """全厂 below the workshops, or any undated row that is the sum of the others."""
     counted = [row for row in rows if not row.is_total]
-    undated = [row for row in counted if not (row.when and row.is_dated) and not is_forced(row)]
+    undated = [row for row in counted if not (row.when and row.is_dated) and not is_kept_by_user(row)]
     if len(counted) < 2 or not undated:
         return
     ends = []
@@ -157,14 +157,14 @@ def ask_about_stages(rows: list[Row]) -> list[Row]:
     )
     if answer in ("", COUNT):
         return rows
-    return without(counted, [row for row in counted if str(row.index) != answer], say("Left out by you"))
+    return drop_rows(counted, [row for row in counted if str(row.index) != answer], say("Left out by you"))
 
 
 def ask_about_labels(rows: list[Row]) -> list[Row]:
     """Down a column go months, bills or workshops, which add up. Rows of anything else may not."""
     _mark_the_whole(rows)
     counted = [row for row in rows if not row.is_total]
-    odd = [row for row in counted if not (row.is_dated or is_forced(row) or _label_says("part", row))]
+    odd = [row for row in counted if not (row.is_dated or is_kept_by_user(row) or _label_says("part", row))]
     if not odd or len(counted) == 1 or odd[0].block.header.all("site", "document", "movement"):
         return rows
     labels = {row: " ".join(row.cells.labels(row.index)) or row.cell("amount") for row in odd[:MOST_LABELS]}
@@ -182,4 +182,4 @@ def ask_about_labels(rows: list[Row]) -> list[Row]:
     )
     if answer in ("", COUNT):
         return rows
-    return without(counted, [row for row in odd if str(row.index) != answer], say("Left out by you"))
+    return drop_rows(counted, [row for row in odd if str(row.index) != answer], say("Left out by you"))

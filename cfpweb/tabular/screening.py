@@ -11,7 +11,7 @@ from cfpweb.tabular.basis import read_rate
 from cfpweb.tabular.cells import PERCENT, Cells
 from cfpweb.tabular.columns import is_carbon, is_coal_equivalent, is_concentration, is_money
 from cfpweb.tabular.grid import Cell, as_text
-from cfpweb.tabular.kinds import names_a_kind
+from cfpweb.tabular.kinds import kind_in_words
 from cfpweb.tabular.values import is_figure
 from cfpweb.tabular.words import BRACKETS, folded, says
 
@@ -30,7 +30,7 @@ class Screened:
     sections: dict[int, str] = field(default_factory=dict)
 
     @property
-    def plain(self) -> list[int]:
+    def item_rows(self) -> list[int]:
         return [row for row in self.rows if row not in self.totals] or self.rows
 
 
@@ -69,7 +69,7 @@ def _no_consumption(cells: Cells, row: int) -> Text | None:
         return say("Money")
     labels = [folded(label) for label in cells.labels(row)]
     is_a_statistic = any(says("carried", label) or (says("statistic", label) and len(label) < 12) for label in labels)
-    is_a_rate = re.search("[月日]平?均", words) and names_a_kind(words)  # 月均用电量 may be all that is known.
+    is_a_rate = re.search("[月日]平?均", words) and kind_in_words(words)  # 月均用电量 may be all that is known.
     if (is_a_statistic and not is_a_rate) or _is_derived(words, units, dimensions):
         return say("Worked out from other rows")
     if _is_circumstance(words, units, dimensions):
@@ -168,7 +168,7 @@ def screen(cells: Cells) -> Screened:
         is_own = any(cells.text(row, column) for column in cells.header.all("id"))
         if _is_total(cells, row) and cells.answer_for(row) != COUNT and not is_own and row not in actual:
             found.totals.add(row)
-    hidden = [row for row in found.plain if row in cells.grid.hidden_rows and not cells.answer_for(row)]
+    hidden = [row for row in found.item_rows if row in cells.grid.hidden_rows and not cells.answer_for(row)]
     if hidden and _hidden_are_counted(cells, hidden) == SKIP:
         for row in hidden:
             cells.skip(row, say("Hidden"))

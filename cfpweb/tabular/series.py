@@ -10,7 +10,7 @@ from cfpweb.tabular import kinds
 from cfpweb.tabular.cells import Cells
 from cfpweb.tabular.columns import UNKNOWN, Column
 from cfpweb.tabular.periods import when_in
-from cfpweb.tabular.words import first_found, folded, patterns, says, simplified, without_brackets
+from cfpweb.tabular.words import first_matching_key, folded, patterns, says, simplified, without_brackets
 
 AMOUNTS = ("consumption", "emission", "issue", "quantity", "total", "mass", "pieces", "purchase", "output", UNKNOWN)
 _ASIDE = ("price", "money", "derived", "factor", "attribute", "comparison", "share", "loss", "allocation")
@@ -42,7 +42,9 @@ def _thing(column: Column) -> str:
     if column.group:
         above = patterns("fillers")["any"].sub("", folded(when_in(column.group)[1]))
         below = subject.removeprefix(above)
-        is_a_detail = not below or column.field in (*_ASIDE, "part", "plan") or first_found("measures", below) == "part"
+        is_a_detail = (
+            not below or column.field in (*_ASIDE, "part", "plan") or first_matching_key("measures", below) == "part"
+        )
         if is_a_detail:
             subject = above
     subject = _PLACE.sub("", subject)
@@ -63,8 +65,8 @@ def _is_across(cells: Cells, measures: list[Column]) -> bool:
     if cells.block.is_ours:
         return False
     things = {_thing(column) for column in measures if column.field in AMOUNTS and column.field != "output"}
-    utilities = {thing for thing in things if kinds.names_a_kind(thing) in (*kinds.UTILITIES, kinds.FUEL)}
-    if len({kinds.names_a_kind(thing) for thing in utilities}) > 1:
+    utilities = {thing for thing in things if kinds.kind_in_words(thing) in (*kinds.UTILITIES, kinds.FUEL)}
+    if len({kinds.kind_in_words(thing) for thing in utilities}) > 1:
         return True
     return bool(utilities) and cells.header.all("name")[0].was == "product"
 
@@ -174,7 +176,7 @@ def _without_totals(cells: Cells, found: list[Series]) -> list[Series]:
         if whole is None or all(owner[part] is owner[whole] for part in parts):
             continue
         if len({id(owner[part]) for part in parts}) > 1 and all(
-            kinds.names_a_kind(_thing(part)) or not _thing(whole) for part in parts
+            kinds.kind_in_words(_thing(part)) or not _thing(whole) for part in parts
         ):
             owner[whole].columns.remove(whole)
             cells.skip_column(whole, say("A total"))

@@ -9,7 +9,7 @@ from cfpweb.tabular import kinds
 from cfpweb.tabular.asking import COUNT, SKIP, Choice, leave_out
 from cfpweb.tabular.formulas import Formula
 from cfpweb.tabular.rows import Row, digits, step, total_in
-from cfpweb.tabular.totals import is_forced, kind, settle, whole_or_parts, without
+from cfpweb.tabular.totals import drop_rows, is_kept_by_user, kind, settle, whole_or_parts
 from cfpweb.tabular.words import says, without_brackets
 
 LESS = "less"
@@ -42,7 +42,7 @@ def ask_about_main_meters(rows: list[Row]) -> list[Row]:
     suspects = [row for row in rows if says("whole", row.words) or (has_uses and kind(row) in kinds.UTILITIES)]
     asked: set[Row] = set()
     for whole in sorted(suspects, key=lambda row: not says("whole", row.words))[:50]:
-        if whole not in rows or is_forced(whole) or whole in asked:
+        if whole not in rows or is_kept_by_user(whole) or whole in asked:
             continue
         parts = [row for row in _measured_by(whole, rows) if row not in asked]
         if any(row.value_in(whole.unit) <= whole.value for row in parts):
@@ -65,7 +65,7 @@ def _sold_beside(row: Row) -> Decimal:
         if each.text == sold and each.spot and each.row_key == cells.row_key(each.spot.row):
             own_columns = {place[2] for place in row.places}
             places += [(each.spot.row, column) for column in cells.header.columns if column.index in own_columns]
-    figures = filter(None, (Formula((column,)).glance(cells, index) for index, column in places))
+    figures = filter(None, (Formula((column,)).figure_or_none(cells, index) for index, column in places))
     return sum((abs(figure.value) * step(figure.unit, row.unit) for figure in figures), Decimal(0))
 
 
@@ -83,7 +83,7 @@ def _generated(rows: list[Row], row: Row) -> list[Row]:
     answer = row.cells.interview.choose(key, [row.cell("amount")], text, choices)
     if answer == LESS:
         _take_off(row, sold)
-    return without(rows, [row], say("Left out by you")) if answer == SKIP else rows
+    return drop_rows(rows, [row], say("Left out by you")) if answer == SKIP else rows
 
 
 def _passed_on(rows: list[Row], row: Row) -> list[Row]:
@@ -101,18 +101,18 @@ def _passed_on(rows: list[Row], row: Row) -> list[Row]:
         _take_off(source, row.value_in(source.unit))
         source.places += row.places
         return [each for each in rows if each is not row]
-    return without(rows, [row], say("Sold, not used"))
+    return drop_rows(rows, [row], say("Sold, not used"))
 
 
 def settle_own_generation(rows: list[Row]) -> list[Row]:
     """What a roof generates is not all used, and what is passed on to a tenant is not used at all."""
     generated = [row for row in rows if says("generated", without_brackets(row.words))]
-    generated = [row for row in generated if not says("self_used", row.words) and not is_forced(row)]
+    generated = [row for row in generated if not says("self_used", row.words) and not is_kept_by_user(row)]
     if any(says("self_used", row.words) for row in rows):
-        rows = without(rows, generated, say("Generated; the part that was used is counted"))
+        rows = drop_rows(rows, generated, say("Generated; the part that was used is counted"))
     else:
         for row in generated:
             rows = _generated(rows, row)
-    for row in [row for row in rows if says("passed_on", row.words) and not is_forced(row)]:
+    for row in [row for row in rows if says("passed_on", row.words) and not is_kept_by_user(row)]:
         rows = _passed_on(rows, row)
     return rows

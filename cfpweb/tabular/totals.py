@@ -18,7 +18,7 @@ LIKELY = Decimal("0.1")
 _GENERIC = re.compile(r"[本全当]?[年月期页厂]度?|\d+|[()\d:、.]|消耗|用量|数量|重量|[总量]|以上|各项|grand|sub")
 
 
-def is_forced(row: Row) -> bool:
+def is_kept_by_user(row: Row) -> bool:
     return row.cells.answer_for(row.index) == COUNT
 
 
@@ -39,8 +39,8 @@ def adds_up(whole: Row, parts: list[Row]) -> bool:
     return agree(whole.value, [part.value_in(whole.unit) for part in parts])
 
 
-def without(rows: list[Row], dropped: list[Row], reason: Text) -> list[Row]:
-    gone = {row for row in dropped if not is_forced(row)}
+def drop_rows(rows: list[Row], dropped: list[Row], reason: Text) -> list[Row]:
+    gone = {row for row in dropped if not is_kept_by_user(row)}
     for row in dropped:
         if row in gone:
             row.skip(reason)
@@ -63,8 +63,8 @@ def whole_or_parts(whole: Row, parts: list[Row]) -> str:
 
 def settle(rows: list[Row], whole: Row, parts: list[Row], kept: str) -> list[Row]:
     if kept == WHOLE:
-        return without(rows, parts, say("A part of another figure"))
-    return without(rows, [whole], say("A total")) if kept == PARTS else rows
+        return drop_rows(rows, parts, say("A part of another figure"))
+    return drop_rows(rows, [whole], say("A total")) if kept == PARTS else rows
 
 
 def drop_named_totals(rows: list[Row]) -> list[Row]:
@@ -84,7 +84,7 @@ def drop_named_totals(rows: list[Row]) -> list[Row]:
             known.add(own)
         else:
             totals.append(row)
-    return without(rows, totals, say("A total"))
+    return drop_rows(rows, totals, say("A total"))
 
 
 def _is_of_which(row: Row) -> bool:
@@ -133,7 +133,7 @@ def drop_of_which(rows: list[Row]) -> list[Row]:
             choices = [Choice(SKIP, say("Yes: leave it out")), Choice(COUNT, say("No: count it as well"))]
             key = f"{row.block.key}.part.{row.index}"
             is_part = row.cells.interview.choose(key, [row.cell()], text, choices) != COUNT
-        if is_part and not is_forced(row):
+        if is_part and not is_kept_by_user(row):
             parts.append(row)
             row.skip(say("A part of another figure"))
         else:
@@ -224,7 +224,7 @@ def drop_unnamed_totals(rows: list[Row]) -> list[Row]:
         suspects = [row for row in rows if not row.name or says("whole", row.words) or says("heading", row.words)]
         suspects += [rows[0], rows[-1]]
     for whole in sorted(suspects, key=lambda row: row.value):
-        if whole not in positions or whole.is_total or whole.is_dated or is_forced(whole) or whole.value <= 0:
+        if whole not in positions or whole.is_total or whole.is_dated or is_kept_by_user(whole) or whole.value <= 0:
             continue
         if (parts := _sum_beside(rows, positions[whole])) and (kept := _verdict(rows, whole, parts)):
             rows = settle(rows, whole, parts, kept)
@@ -239,4 +239,4 @@ def drop_intensities(rows: list[Row]) -> list[Row]:
         return rows
     in_totals = {kind(row) for row in set(rows) - set(per_product)} - {""}
     repeating = [row for row in per_product if says("intensity", row.words) or kind(row) in in_totals]
-    return without(rows, repeating, say("Worked out from other rows"))
+    return drop_rows(rows, repeating, say("Worked out from other rows"))

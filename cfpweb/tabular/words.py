@@ -45,7 +45,7 @@ def patterns(group: str) -> dict[str, re.Pattern[str]]:
 
 
 @lru_cache(maxsize=16384)
-def first_found(group: str, words: str) -> str:
+def first_matching_key(group: str, words: str) -> str:
     """The key of the group's first pattern that occurs in these folded words, or ""."""
     return next((key for key, pattern in patterns(group).items() if pattern.search(words[:200])), "")
 
