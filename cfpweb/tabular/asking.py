@@ -7,7 +7,8 @@ from typing import NamedTuple, TypeVar
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.text import Text, say
 
-SKIP, COUNT = "skip", "count"
+SKIP = "skip"
+COUNT = "count"
 MOST_CELLS = 6  # That one question names.
 T = TypeVar("T")
 
@@ -50,9 +51,8 @@ class Question:
     @property
     def in_full(self) -> Text:
         """With its choices, for where there is no form."""
-        labels = [f"[{choice.value}] " for choice in self.choices]
-        zh = "；".join(mark + choice.label.zh for mark, choice in zip(labels, self.choices, strict=True))
-        en = "; ".join(mark + choice.label.en for mark, choice in zip(labels, self.choices, strict=True))
+        zh = "；".join(f"[{choice.value}] {choice.label.zh}" for choice in self.choices)
+        en = "; ".join(f"[{choice.value}] {choice.label.en}" for choice in self.choices)
         text = self.error or self.text
         return Text(zh=f"{text.zh} {zh}".strip(), en=f"{text.en} {en}".strip())
 
@@ -84,10 +84,8 @@ class Interview:
     def type_in(self, question: Question, read: Callable[[str], T]) -> T | None:
         """`read` gets a chosen value too, and raises InvalidValueError for an answer that will not do."""
         question = self.questions.setdefault(question.key, question)
-        question.cells, question.answer = (
-            question.cells[:MOST_CELLS],
-            self.answers.get(question.key, question.answer).strip(),
-        )
+        question.cells = question.cells[:MOST_CELLS]
+        question.answer = self.answers.get(question.key, question.answer).strip()
         if not question.answer:
             return None
         try:

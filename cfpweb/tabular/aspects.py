@@ -16,40 +16,57 @@ _LABELLING = ("", "aspect", "flow", "carrier", "second_name", "movement", "type"
 
 @lru_cache(maxsize=1024)
 def as_title(text: str) -> Column | None:
-    if len(text) > 14 or (column := column_for(0, text)).when:
+    """The column that a cell such as 计划 would head, if it names an aspect and not a thing."""
+    if len(text) > 14:
         return None
+    column = column_for(0, text)
+    if column.when:
+        return None
+    if column.field in (*_NO_USE, *_READINGS):
+        return column
     names_no_thing = len(re.sub(r"[a-z]+", "", column.subject)) <= 2
-    is_telling = column.field in (*_NO_USE, *_READINGS) or (column.field in (*_USE, *_MAY_BE_USE) and names_no_thing)
-    return column if is_telling else None
+    if column.field in (*_USE, *_MAY_BE_USE) and names_no_thing:
+        return column
+    return None
 
 
 def aspect_of(cells: Cells, row: int) -> Column | None:
-    """What a cell such as 计划 would mean as a column's title."""
-    texts = (cells.text(row, column) for column in cells.header.all(*_LABELLING))
-    return next(filter(None, map(as_title, filter(None, texts))), None)
+    """That of the first of the row's cells which names one."""
+    for text in cells.texts(row, *_LABELLING):
+        if not text:
+            continue
+        if aspect := as_title(text):
+            return aspect
+    return None
 
 
-def _actual(aspects: dict[int, Column], *, is_dated: bool) -> list[int]:
-    using = [row for row, aspect in aspects.items() if aspect.field in (*_USE, *_MAY_BE_USE)]
-    yearly = [row for row in using if aspects[row].span == "year"]
-    if yearly and any(aspects[row].span == "month" for row in using):
-        return [row for row in using if row not in yearly] if is_dated else yearly
-    surest = [row for row in using if aspects[row].field in _USE]
-    return surest or [row for row in using if aspects[row].field not in ("total", "emission")] or using
+def _rows_of_use(aspects: dict[int, Column], *, is_dated: bool) -> list[int]:
+    """Among one item's rows."""
+    possible = [row for row, aspect in aspects.items() if aspect.field in (*_USE, *_MAY_BE_USE)]
+    yearly = [row for row in possible if aspects[row].span == "year"]
+    if yearly and any(aspects[row].span == "month" for row in possible):
+        if is_dated:
+            return [row for row in possible if row not in yearly]
+        return yearly
+    certain = [row for row in possible if aspects[row].field in _USE]
+    likely = [row for row in possible if aspects[row].field not in ("total", "emission")]
+    return certain or likely or possible
 
 
 def sort_by_aspect(cells: Cells) -> tuple[set[int], set[int]]:
     """The rows that hold an item's use, and its other rows."""
-    name_column, name = cells.header.first("name"), ""
     by_name: dict[str, dict[int, Column]] = defaultdict(dict)
+    name = ""
     for row in cells.block.rows:
-        name = cells.text(row, name_column) or name
+        name = cells.name(row) or name
         if aspect := aspect_of(cells, row):
             by_name[name][row] = aspect
-    actual, others = set[int](), set[int]()
+    use_rows: set[int] = set()
+    other_rows: set[int] = set()
     for aspects in by_name.values():
-        own = set(_actual(aspects, is_dated=any(map(cells.when, aspects))))
-        if own and len(own) < len(aspects):
-            actual |= own
-            others |= aspects.keys() - own
-    return actual, others
+        is_dated = any(cells.when(row) for row in aspects)
+        rows = set(_rows_of_use(aspects, is_dated=is_dated))
+        if 0 < len(rows) < len(aspects):
+            use_rows |= rows
+            other_rows |= aspects.keys() - rows
+    return use_rows, other_rows

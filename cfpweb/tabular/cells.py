@@ -15,9 +15,11 @@ from cfpweb.tabular.grid import Broken, Cell, as_text
 from cfpweb.tabular.periods import When, day_comes_first, when_of
 from cfpweb.tabular.values import decimal_mark, is_blank, is_figure, read_signed
 
-PERCENT, MONEY = "%", "元"
+PERCENT = "%"
+MONEY = "元"
 _DITTO = ("〃", "同上", "″", "ditto")
-_TIMES = re.compile(r"[×xX*]? ?(\d{1,9}(?:\.\d+)?) ?(?:倍|A? ?[/:] ?(\d{1,4}) ?A?)?")  # 80倍, or a transformer's 400/5.
+# 80倍, or a transformer's 400/5.
+_MULTIPLIER = re.compile(r"[×xX*]? ?(\d{1,9}(?:\.\d+)?) ?(?:倍|A? ?[/:] ?(\d{1,4}) ?A?)?")
 _CURRENCY = re.compile(r"^([+-]?)(?:[¥￥$€£]|RMB|CNY|USD|NT\$) ?")
 
 
@@ -27,23 +29,36 @@ class Number(NamedTuple):
 
 
 @lru_cache(maxsize=65536)
-def _number(cell: Cell, mark: str) -> Number:
+def _read_number(cell: Cell, mark: str) -> Number:
     unit = ""
     if isinstance(cell, str):
         text = narrowed(cell)
         if text.endswith("%"):
-            cell, unit = text[:-1], PERCENT
+            cell = text[:-1]
+            unit = PERCENT
         elif _CURRENCY.match(text):
-            cell, unit = _CURRENCY.sub(r"\1", text), MONEY
-    amount, written = read_signed(cell, mark)
-    return Number(Decimal(repr(amount)), unit or written)
+            cell = _CURRENCY.sub(r"\1", text)
+            unit = MONEY
+    amount, written_unit = read_signed(cell, mark)
+    return Number(Decimal(repr(amount)), unit or written_unit)
+
+
+def _read_multiplier(cell: Cell) -> Decimal | None:
+    match = _MULTIPLIER.fullmatch(narrowed(as_text(cell)))
+    if not match:
+        return None
+    denominator = int(match[2] or 1)
+    return Decimal(match[1]) / denominator if denominator else None
 
 
 class Cells:
     def __init__(self, block: Block, interview: Interview) -> None:
-        self.block, self.grid, self.header, self.interview = block, block.grid, block.header, interview
-        named = {column.index for column in self.header.columns if column.is_measure or column.field == "distance"}
-        self.decimal_mark = decimal_mark(self.grid, named or set(block.span))
+        self.block = block
+        self.grid = block.grid
+        self.header = block.header
+        self.interview = interview
+        numeric = {column.index for column in self.header.columns if column.is_measure or column.field == "distance"}
+        self.decimal_mark = decimal_mark(self.grid, numeric or set(block.span))
         self._dittos = cache(self._find_dittos)
         self.units_above = cache(self._find_units_above)
         self.largest = cache(self._find_largest)
@@ -51,30 +66,36 @@ class Cells:
 
     def raw(self, row: int, column: Column) -> Cell:
         """A cell merged downwards serves each of its rows, and a name merged across its row."""
-        origin = self.grid.merged.get((row, column.index))
-        if origin and (origin[1] == column.index or column.field in (*NAMES, "date", "site")):
-            return self.grid.cell(*origin)
+        if origin := self.grid.merged.get((row, column.index)):
+            origin_row, origin_column = origin
+            if origin_column == column.index or column.field in (*NAMES, "date", "site"):
+                return self.grid.cell(origin_row, origin_column)
         cell = self.grid.cell(row, column.index)
-        return self._dittos(column.index).get(row, cell) if cell in _DITTO and not self.block.is_ours else cell
+        if cell in _DITTO and not self.block.is_ours:
+            return self._dittos(column.index).get(row, cell)
+        return cell
 
     def _find_dittos(self, column: int) -> dict[int, Cell]:
         """What each row's cell is or stands for."""
-        found: dict[int, Cell] = {}
+        by_row: dict[int, Cell] = {}
         last: Cell = _DITTO[0]
         for row in self.block.rows:
-            if (cell := self.grid.cell(row, column)) not in _DITTO:
+            cell = self.grid.cell(row, column)
+            if cell not in _DITTO:
                 last = cell
-            found[row] = last
-        return found
+            by_row[row] = last
+        return by_row
 
-    def _find_units_above(self, units: Column) -> dict[int, str]:
+    def _find_units_above(self, unit_column: Column) -> dict[int, str]:
         """Under a name that is written once for several rows, the unit is too."""
-        found, last = {}, ""
+        by_row = {}
+        last = ""
         for row in self.block.rows:
-            if self.text(row, units) or self.text(row, self.header.first("name")) or not self.header.all("name"):
-                last = self.text(row, units)
-            found[row] = last
-        return found
+            unit = self.text(row, unit_column)
+            if unit or self.name(row) or not self.header.all("name"):
+                last = unit
+            by_row[row] = last
+        return by_row
 
     def _find_largest(self, column: Column) -> Decimal:
         return max(self.value_or_none(row, column) or Decimal(0) for row in self.block.rows)
@@ -90,65 +111,90 @@ class Cells:
         return not is_blank(self.raw(row, column))
 
     def text(self, row: int, column: Column | None) -> str:
-        if column is None or is_blank(cell := self.raw(row, column)):
+        if column is None:
             return ""
-        return as_text(cell)
+        cell = self.raw(row, column)
+        return "" if is_blank(cell) else as_text(cell)
+
+    def texts(self, row: int, *fields: str) -> list[str]:
+        """One for each column that has one of these roles, the blank ones too."""
+        return [self.text(row, column) for column in self.header.all(*fields)]
+
+    def name(self, row: int) -> str:
+        return self.text(row, self.header.first("name"))
 
     def number(self, row: int, column: Column) -> Number | None:
         """None if it is blank or struck out. Raises InvalidValueError."""
         cell = self.raw(row, column)
         if isinstance(cell, Broken):
             raise InvalidValueError(cell.cause)
-        if is_blank(cell) or ((row, column.index) in self.grid.struck and self.answer_for(row) != COUNT):
+        if is_blank(cell):
+            return None
+        if (row, column.index) in self.grid.struck and not self.is_kept_by_user(row):
             return None
         if not isinstance(cell, str | float):
             raise not_a_number(cell)
         shown = self.shown(row, column)
-        if (
-            column.field == "multiplier"
-            and not is_figure(shown)  # A plain number is read as any other, with the file's decimal mark.
-            and (times := _TIMES.fullmatch(narrowed(as_text(shown))))
-            and int(times[2] or 1)
-        ):
-            return Number(Decimal(times[1]) / int(times[2] or 1))
+        # A multiplier that is a plain number is read as any other, with the file's decimal mark.
+        if column.field == "multiplier" and not is_figure(shown):
+            multiplier = _read_multiplier(shown)
+            if multiplier is not None:
+                return Number(multiplier)
         if isinstance(cell, float) and not is_figure(shown):
             raise InvalidValueError(say("This cell is shown as “%(value)s”. Type its number and unit.", value=shown))
-        found = _number(shown, self.decimal_mark if isinstance(cell, str) else ".")
-        return Number(found.value * column.multiple, found.unit)
+        mark = self.decimal_mark if isinstance(cell, str) else "."
+        number = _read_number(shown, mark)
+        return Number(number.value * column.multiple, number.unit)
 
     def value_or_none(self, row: int, column: Column) -> Decimal | None:
-        """Its value if it has one, for the arithmetic that refuses nothing."""
+        """For the arithmetic that refuses nothing."""
         try:
-            found = self.number(row, column)
+            number = self.number(row, column)
         except InvalidValueError:
             return None
-        return found.value if found else None
+        return number.value if number else None
 
     def when(self, row: int) -> When | None:
         """From all its date columns, since the year often has its own."""
-        found = [when for column in self.header.all("date") if (when := self._when(row, column))]
-        if not found:
+        periods = []
+        for column in self.header.all("date"):
+            if when := self._when_in_column(row, column):
+                periods.append(when)
+        if not periods:
             return None
-        finest = min(found, key=lambda when: (when.length, when.day > 0))  # A bill's month, before its day of issue.
-        years = (when.year for when in found if when.is_year or when.month == finest.month)
-        return finest._replace(year=finest.year or next(filter(None, years), 0))
+        finest = min(periods, key=lambda when: (when.length, when.day > 0))  # A bill's month, before its day of issue.
+        if finest.year:
+            return finest
+        for when in periods:
+            if when.year and (when.is_year or when.month == finest.month):
+                return finest._replace(year=when.year)
+        return finest
 
-    def _when(self, row: int, column: Column) -> When | None:
+    def _when_in_column(self, row: int, column: Column) -> When | None:
         if column.index not in self._day_first:
             self._day_first[column.index] = day_comes_first(self.block.values(column))
         cell = self.raw(row, column)
         if isinstance(cell, float):
             cell = self.shown(row, column)
         if cell is None and re.fullmatch("年[份度]?|year", column.words):  # Written once for its twelve months.
-            above = (self.raw(n, column) for n in range(row - 1, max(self.header.row, row - 20), -1))
-            cell = next(filter(None, above), None)
-        return when_of(cell, column.title, self._day_first[column.index]) if cell is not None else None
+            cell = self._nearest_above(row, column)
+        if cell is None:
+            return None
+        return when_of(cell, column.title, self._day_first[column.index])
+
+    def _nearest_above(self, row: int, column: Column) -> Cell:
+        for above in range(row - 1, max(self.header.row, row - 20), -1):
+            if cell := self.raw(above, column):
+                return cell
+        return None
 
     def labels(self, row: int) -> list[str]:
         """The texts that say what the row is: its name, and all that stands before it or before the figures."""
-        name = self.header.first("name")
-        last = name.index if name else min((c.index for c in self.header.columns if c.is_measure), default=0) - 1
-        cells = self.grid.rows[row][self.block.span.start : last + 1]
+        if name_column := self.header.first("name"):
+            stop = name_column.index + 1
+        else:
+            stop = min((column.index for column in self.header.measures), default=0)
+        cells = self.grid.rows[row][self.block.span.start : stop]
         return [cell for cell in cells if isinstance(cell, str) and not is_blank(cell) and not is_figure(cell)]
 
     def address(self, row: int, column: Column) -> str:
@@ -165,10 +211,12 @@ class Cells:
     def answer_for(self, row: int) -> str:
         return self.interview.answers.get(self.row_key(row), "")
 
+    def is_kept_by_user(self, row: int) -> bool:
+        return self.answer_for(row) == COUNT
+
     def remark(self, row: int, column: int, text: Text, about: str = "") -> Remark:
-        return Remark(
-            self.grid.address(row, column), text, about, Spot(self.block.sheet, row, column), self.row_key(row)
-        )
+        spot = Spot(self.block.sheet, row, column)
+        return Remark(self.grid.address(row, column), text, about, spot, self.row_key(row))
 
     def refuse(self, row: int, column: Column, cause: Text) -> None:
         remark = self.remark(row, column.index, cause)
@@ -176,9 +224,10 @@ class Cells:
             self.interview.refusals.append(remark)
 
     def skip(self, row: int, reason: Text) -> None:
-        filled = [n for n in self.block.span if self.grid.cell(row, n) is not None] or [self.block.span.start]
-        name = self.text(row, self.header.first("name")) or as_text(self.grid.cell(row, filled[0]))
-        self.interview.skipped.append(self.remark(row, filled[0], reason, name[:60]))
+        filled = [index for index in self.block.span if self.grid.cell(row, index) is not None]
+        column = filled[0] if filled else self.block.span.start
+        name = self.name(row) or as_text(self.grid.cell(row, column))
+        self.interview.skipped.append(self.remark(row, column, reason, name[:60]))
 
     def skip_column(self, column: Column, reason: Text) -> None:
         column.left_out = reason

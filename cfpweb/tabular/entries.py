@@ -19,7 +19,7 @@ from cfpweb.tabular.kinds import kind_in_words
 from cfpweb.tabular.measures import CellError, named_unit
 from cfpweb.tabular.particulars import particulars, text_in
 from cfpweb.tabular.remarks import every_in_its_name, every_of, stated_multiplier
-from cfpweb.tabular.rows import Row, digits
+from cfpweb.tabular.rows import Place, Row, digits
 from cfpweb.tabular.scope import Scope
 from cfpweb.tabular.screening import Screened
 from cfpweb.tabular.series import Series
@@ -106,7 +106,7 @@ class EntryReader:
         if self.name_column and not self.block.is_ours:
             name = _without_its_unit(name, figure.unit)
         entry = Row(self.cells, row, figure.columns[0], name, figure.value, figure.unit)
-        entry.places = [(self.block.grid.name, row, column.index) for column in figure.columns]
+        entry.places = [Place(self.block.grid.name, row, column.index) for column in figure.columns]
         entry.working, entry.months, entry.notes = figure.working, figure.months, figure.notes
         entry.section, entry.is_from_title, entry.is_total = (
             self.screened.sections[row],

@@ -1,5 +1,6 @@
 """A sheet as plain cells, and the limits on what is read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -40,7 +41,9 @@ class Grid:
     corrected: dict[Place, Cell] = field(default_factory=dict)  # What the file had, where the user typed over it.
 
     def cell(self, row: int, column: int) -> Cell:
-        return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else None
+        if row < len(self.rows) and column < len(self.rows[row]):
+            return self.rows[row][column]
+        return None
 
     def spanning(self, row: int, column: int) -> Cell:
         """The value that a reader sees there, merged cells included."""
@@ -61,14 +64,25 @@ class Grid:
     def merge(self, top: int, bottom: int, left: int, right: int) -> None:
         """Bottom and right are exclusive."""
         for row in range(top, min(bottom, len(self.rows))):
-            self.merged |= {
-                (row, c): (top, left) for c in range(left, min(right, MAX_COLUMNS)) if (row, c) != (top, left)
-            }
+            for column in range(left, min(right, MAX_COLUMNS)):
+                if (row, column) != (top, left):
+                    self.merged[row, column] = (top, left)
 
 
 def cell_name(row: int, column: int) -> str:
     """B4, without its sheet."""
     return f"{get_column_letter(column + 1)}{row + 1}"
+
+
+def consecutive_runs(indexes: Iterable[int]) -> list[range]:
+    """Rows or columns 1, 2, 3 and 7 as range(1, 4) and range(7, 8)."""
+    runs: list[range] = []
+    for index in sorted(indexes):
+        if runs and runs[-1].stop == index:
+            runs[-1] = range(runs[-1].start, index + 1)
+        else:
+            runs.append(range(index, index + 1))
+    return runs
 
 
 def check_size(rows: int, columns: int) -> None:
@@ -85,4 +99,6 @@ def check_unpacked_size(size: int) -> None:
 def as_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"
-    return "" if cell is None or isinstance(cell, Broken) else str(cell)
+    if cell is None or isinstance(cell, Broken):
+        return ""
+    return str(cell)

@@ -20,179 +20,234 @@ class Header:
     row: int
     height: int  # 0 where there is none, and the columns are told by what they hold.
     columns: list[Column] = field(default_factory=list)
-    _found: dict[tuple[str, ...], list[Column]] | None = None
+    _lookups: dict[tuple[str, ...], list[Column]] | None = None
 
     def cache_lookups(self) -> None:
         """Its roles are known now, so the look-ups that every row makes can be kept."""
-        self._found = {}
+        self._lookups = {}
 
     def all(self, *fields: str) -> list[Column]:
-        if self._found is not None and fields in self._found:
-            return self._found[fields]
-        found = [column for column in self.columns if column.field in fields]
-        if self._found is not None:
-            self._found[fields] = found
-        return found
+        if self._lookups is not None and fields in self._lookups:
+            return self._lookups[fields]
+        columns = [column for column in self.columns if column.field in fields]
+        if self._lookups is not None:
+            self._lookups[fields] = columns
+        return columns
 
     def first(self, *fields: str) -> Column | None:
         """Of the first of these roles that it has."""
         for name in fields:
-            if found := self.all(name):
-                return found[0]
+            if columns := self.all(name):
+                return columns[0]
         return None
 
     @property
+    def measures(self) -> list[Column]:
+        return [column for column in self.columns if column.is_measure]
+
+    @property
     def is_recognised(self) -> bool:
-        measures = [column for column in self.columns if column.is_measure or column.unit]
-        if self.all(*_KEYS) and measures:
+        figures = _figure_columns(self)
+        if figures and self.all(*_KEYS):
             return True
-        if measures and self.all("unit") and len(self.columns) > 2:
+        if figures and self.all("unit") and len(self.columns) > 2:
             return True
-        known = {column.title for column in self.columns if column.field}
-        if self.all(*NAMES, "date") and len(known) > 1:
+        known_titles = {column.title for column in self.columns if column.field}
+        if self.all(*NAMES, "date") and len(known_titles) > 1:
             return True
-        return len(measures) > 1 and len(self.columns) > len(measures) and all(c.unit or c.when for c in measures)
+        return 1 < len(figures) < len(self.columns) and all(column.unit or column.when for column in figures)
 
 
-def _numbers(cells: list[Cell]) -> list[Cell]:
-    return [cell for cell in cells if is_figure(cell) and not (isinstance(cell, str) and when_of(cell))]
+def _figure_columns(header: Header) -> list[Column]:
+    return [column for column in header.columns if column.is_measure or column.unit]
 
 
-def _counts_months(numbers: list[Cell]) -> bool:
-    return [as_text(cell).lstrip("0") for cell in numbers] == [str(n) for n in range(1, 13)]
+def _is_number(cell: Cell) -> bool:
+    """A figure, unless it is text that names a period."""
+    if not is_figure(cell):
+        return False
+    return not (isinstance(cell, str) and when_of(cell))
 
 
-def _counts_periods(numbers: list[Cell]) -> bool:
+def _are_month_numbers(numbers: list[Cell]) -> bool:
+    return [as_text(cell).lstrip("0") for cell in numbers] == [str(month) for month in range(1, 13)]
+
+
+def _are_successive_periods(numbers: list[Cell]) -> bool:
     """2023, 2024, 2025 or 202501, 202502."""
-    periods = [when_of(cell) for cell in numbers]
-    steps = [when.year if when.is_year else when.ordinal for when in periods if when]
-    return len(steps) == len(numbers) and sorted(steps) == list(range(min(steps), min(steps) + len(steps)))
+    positions = []
+    for cell in numbers:
+        when = when_of(cell)
+        if when is None:
+            return False
+        positions.append(when.year if when.is_year else when.ordinal)
+    first = min(positions)
+    return sorted(positions) == list(range(first, first + len(positions)))
+
+
+def _as_title(cell: Cell, numbers: list[Cell], *, are_months: bool) -> str:
+    if isinstance(cell, date):
+        return f"{cell:%Y-%m}"
+    if cell in numbers:
+        if are_months:
+            return f"{as_text(cell)}月"
+        when = when_of(cell)
+        if when and not when.is_year:
+            return f"{when.year}-{when.month}"
+    return "" if is_blank(cell) else as_text(cell)
 
 
 def _titles(grid: Grid, row: int, span: range) -> list[str] | None:
     """The row as titles; None if it holds figures."""
-    cells = [grid.cell(row, n) for n in span]
-    numbers = _numbers(cells)
-    months = _counts_months(numbers)
-    if numbers and not months and not _counts_periods(numbers):
+    cells = [grid.cell(row, index) for index in span]
+    numbers = [cell for cell in cells if _is_number(cell)]
+    are_months = _are_month_numbers(numbers)
+    if numbers and not are_months and not _are_successive_periods(numbers):
         return None
-    titles = []
-    for n in span:
-        cell = grid.spanning(row, n)
-        if isinstance(cell, date):
-            titles.append(f"{cell:%Y-%m}")
-        elif months and cell in numbers:
-            titles.append(f"{as_text(cell)}月")
-        elif cell in numbers and (when := when_of(cell)) and not when.is_year:
-            titles.append(f"{when.year}-{when.month}")
-        else:
-            titles.append("" if is_blank(cell) else as_text(cell))
-    return titles
+    return [_as_title(grid.spanning(row, index), numbers, are_months=are_months) for index in span]
 
 
-def _spread(upper: list[str], lower: list[str]) -> list[str]:
+def _spread_right(upper: list[str], lower: list[str]) -> list[str]:
     """Text files lose their merged cells, so a title also stands for the blanks to its right."""
-    spread, last = [], ""
+    spread = []
+    carried = ""
     for title, below in zip(upper, lower, strict=True):
-        last = (title or last) if below else ""
-        spread.append(title or last)
+        if not below:
+            carried = ""
+        elif title:
+            carried = title
+        spread.append(title or carried)
     return spread
 
 
-def _header(row: int, rows: list[list[str]], span: range) -> Header:
-    rows = rows.copy()
-    for n in reversed(range(len(rows) - 1)):
-        rows[n] = _spread(rows[n], rows[n + 1])
+def _build_header(row: int, title_rows: list[list[str]], span: range) -> Header:
+    title_rows = title_rows.copy()
+    for level in reversed(range(len(title_rows) - 1)):
+        title_rows[level] = _spread_right(title_rows[level], title_rows[level + 1])
     columns = []
-    for index, *parts in zip(span, *rows, strict=True):
-        if titles := list(dict.fromkeys(filter(None, parts))):
-            columns.append(column_for(index, *titles))
-    return Header(row, len(rows), columns)
+    for index, *parts in zip(span, *title_rows, strict=True):
+        distinct_parts = dict.fromkeys(part for part in parts if part)
+        if distinct_parts:
+            columns.append(column_for(index, *distinct_parts))
+    return Header(row, len(title_rows), columns)
 
 
-def _continues(header: Header, lower: list[str], span: range) -> bool:
+def _is_group_title(column: Column, by_index: dict[int, Column]) -> bool:
+    """Whether a neighbour has the same title."""
+    neighbours = (by_index.get(column.index - 1), by_index.get(column.index + 1))
+    return any(neighbour and neighbour.title == column.title for neighbour in neighbours)
+
+
+def _continues_header(header: Header, lower: list[str], span: range) -> bool:
     """Whether the row below is more of the header: it has no name, date or unit of a row of data."""
-    own = {column.index: column for column in header.columns}
     if len(set(lower) - {""}) == 1 and lower[0]:
         return False  # A heading, such as Inputs.
-    fresh = {
-        n: title
-        for n, title in zip(span, lower, strict=True)
-        if title and (n not in own or f" {title} " not in f" {own[n].title} ")
-    }
-    for n, title in list(fresh.items()):
-        is_a_group = n in own and any(own[n].title == own[m].title for m in (n - 1, n + 1) if m in own)
-        if n in own and own[n].field in (*_KEYS, "serial", "unit", "code") and not is_a_group:
-            if column_for(n, title).field not in ("unit", *_KEYS):
+    by_index = {column.index: column for column in header.columns}
+    added = []
+    for position, index in enumerate(span):
+        title = lower[position]
+        above = by_index.get(index)
+        if not title or (above and f" {title} " in f" {above.title} "):
+            continue
+        column = column_for(index, title)
+        if above and above.field in (*_KEYS, "serial", "unit", "code") and not _is_group_title(above, by_index):
+            if column.field not in ("unit", *_KEYS):
                 return False
-            if own[n].field != "unit" and re.fullmatch("(计量)?单位|units?", folded(title)):
-                lower[n - span.start] = ""  # It labels a row of units, not the column.
-            del fresh[n]
-    understood = [column for n, title in fresh.items() if (column := column_for(n, title)).field or column.multiple > 1]
-    return bool(understood) or len(fresh) > 1
+            if above.field != "unit" and re.fullmatch("(计量)?单位|units?", folded(title)):
+                lower[position] = ""  # It labels a row of units, not the column.
+        else:
+            added.append(column)
+    return len(added) > 1 or any(column.field or column.multiple > 1 for column in added)
 
 
-def _groups_above(grid: Grid, header: Header, upper: list[str], span: range) -> bool:
+def _is_grouped_above(grid: Grid, header: Header, upper: list[str], span: range) -> bool:
     """Whether the row above groups the columns, as 本期购入 does its 数量 and 金额."""
-    own = [n for n in span if grid.cell(header.row - 1, n) is not None]
-    if not own or any(re.search("[:：]", title) for title in upper) or any(is_unit(title) for title in upper):
+    filled = [index for index in span if grid.cell(header.row - 1, index) is not None]
+    if not filled or any(re.search("[:：]", title) or is_unit(title) for title in upper):
         return False
-    titles = [column.title for column in header.columns]
     keys = header.all(*_KEYS)
-    starts_further_right = bool(keys) and own[0] > keys[0].index
-    if len(own) == 1 and not (starts_further_right and len(upper[own[0] - span.start]) <= 10):
-        return False
-    roles = [column_for(n, upper[n - span.start]) for n in own]
-    if header.all(*NAMES)[1:] and not starts_further_right:
+    starts_further_right = bool(keys) and filled[0] > keys[0].index
+    if len(filled) == 1:
+        is_short = len(upper[filled[0] - span.start]) <= 10
+        if not (starts_further_right and is_short):
+            return False
+    if len(header.all(*NAMES)) > 1 and not starts_further_right:
         return False  # The titles of lists side by side.
-    return len(set(titles)) < len(titles) or any(column.is_measure or column.when for column in roles)
+    titles = [column.title for column in header.columns]
+    if len(set(titles)) < len(titles):
+        return True
+    groups = [column_for(index, upper[index - span.start]) for index in filled]
+    return any(group.is_measure or group.when for group in groups)
+
+
+def _starts_another_table(grid: Grid, row: int, titles: list[str], span: range) -> bool:
+    if any((row, index) in grid.merged for index in span):
+        return False
+    header = _build_header(row, [titles], span)
+    return header.is_recognised and bool(header.all(*_KEYS))
 
 
 def header_at(grid: Grid, row: int, span: range, *, free_above: bool = False) -> Header | None:
     """What the row would be as a header, recognised or not. With `free_above`, the row above is nobody's."""
-    if sum(not is_blank(cell) for cell in grid.rows[row][span.start : span.stop]) < 2:
+    filled = [cell for cell in grid.rows[row][span.start : span.stop] if not is_blank(cell)]
+    if len(filled) < 2:
         return None
-    if (titles := _titles(grid, row, span)) is None:
+    titles = _titles(grid, row, span)
+    if titles is None:
         return None
-    rows = [titles]
-    header = _header(row, rows, span)
+    title_rows = [titles]
+    header = _build_header(row, title_rows, span)
     is_labelled = any(re.match(r"(?!其中|单位)[^(（]{2,8}[:：]", title) for title in titles)  # 填报单位：…
-    while not is_labelled and len(rows) < MOST_ROWS and (lower := _titles(grid, row + len(rows), span)):
-        alone = _header(row, [lower], span)
-        is_merged = any((row + len(rows), n) in grid.merged for n in span)
-        if alone.is_recognised and alone.all(*_KEYS) and not is_merged:
+    while not is_labelled and len(title_rows) < MOST_ROWS:
+        next_row = row + len(title_rows)
+        lower = _titles(grid, next_row, span)
+        if not lower or _starts_another_table(grid, next_row, lower, span):
             break
-        if not _continues(header, lower, span):
+        if not _continues_header(header, lower, span):
             break
-        rows.append(lower)
-        header = _header(row, rows, span)
-    if free_above and row and (upper := _titles(grid, row - 1, span)) and _groups_above(grid, header, upper, span):
-        return _header(row - 1, [upper, *rows], span)
+        title_rows.append(lower)
+        header = _build_header(row, title_rows, span)
+    if free_above and row > 0:
+        upper = _titles(grid, row - 1, span)
+        if upper and _is_grouped_above(grid, header, upper, span):
+            return _build_header(row - 1, [upper, *title_rows], span)
     return header
 
 
 def pointed_header(grid: Grid, row: int, span: range) -> Header:
     """The user says that this row is one, whatever it holds."""
-    return header_at(grid, row, span) or _header(row, [[as_text(grid.spanning(row, n)) for n in span]], span)
+    if header := header_at(grid, row, span):
+        return header
+    titles = [as_text(grid.spanning(row, index)) for index in span]
+    return _build_header(row, [titles], span)
 
 
-def _measures(header: Header) -> set[str]:
-    """Two lists measure alike. In one list, 材料 may stand between the count and the weights."""
-    roles = {column.field for column in header.columns if column.is_measure or column.unit}
+def _measure_roles(header: Header) -> set[str]:
+    roles = {column.field for column in _figure_columns(header)}
     return {"quantity" if role == "consumption" else role for role in roles}
 
 
-def side_by_side(header: Header) -> list[Header]:
+def _starts_another_list(current: Header, rest: Header) -> bool:
     """A second list begins where, after figures, the first one's opening column or a name comes again."""
+    if not _figure_columns(current) or not _figure_columns(rest):
+        return False
+    column = rest.columns[0]
+    if column.field in (*_KEYS, "serial", "code") and column.title == current.columns[0].title:
+        return True
+    opens_a_list = column.field in NAMES or (column.field == "serial" and rest.all(*NAMES))
+    if not opens_a_list or not current.all(*NAMES):
+        return False
+    is_after_a_gap = column.index > current.columns[-1].index + 1
+    # Two lists measure alike. In one list, 材料 may stand between the count and the weights.
+    return is_after_a_gap or bool(_measure_roles(rest) & _measure_roles(current))
+
+
+def side_by_side(header: Header) -> list[Header]:
+    """One header for each of the lists that share its rows."""
     lists = [Header(header.row, header.height)]
-    for n, column in enumerate(header.columns):
-        current, rest = lists[-1], Header(0, 0, header.columns[n:])
-        has_figures = any(each.is_measure or each.unit for each in current.columns)
-        if has_figures and any(each.is_measure or each.unit for each in rest.columns):
-            repeats = column.field in (*_KEYS, "serial", "code") and column.title == current.columns[0].title
-            opens = column.field in NAMES or (column.field == "serial" and bool(rest.all(*NAMES)))
-            is_apart = column.index > current.columns[-1].index + 1
-            if repeats or (opens and current.all(*NAMES) and (is_apart or _measures(rest) & _measures(current))):
-                lists.append(Header(header.row, header.height))
+    for position, column in enumerate(header.columns):
+        rest = Header(0, 0, header.columns[position:])
+        if _starts_another_list(lists[-1], rest):
+            lists.append(Header(header.row, header.height))
         lists[-1].columns.append(column)
     return lists

@@ -16,9 +16,13 @@ from cfpweb.tabular.words import BRACKETS, folded, patterns, says, without_brack
 
 OUTPUT = "output"  # In place of a flow: the row is its process's product.
 WASTE = "waste"  # Of a treatment that the file does not give.
-ELECTRICITY, HEAT, FUEL, WATER = "energy:electricity", "energy:heat", "energy:fuel", "material:water"
+ELECTRICITY = "energy:electricity"
+HEAT = "energy:heat"
+FUEL = "energy:fuel"
+WATER = "material:water"
 RAW = "material:raw"
 UTILITIES = (ELECTRICITY, HEAT, WATER)  # Each is one substance, under whatever name.
+UTILITIES_AND_FUEL = (*UTILITIES, FUEL)
 
 _STATED = {
     "material:packaging": "包装.*|包材|packag.*",
@@ -48,6 +52,7 @@ _NAMED = {
     "auxiliary": ("material:auxiliary", ()),
 }
 _SCRAP_AS_FEED = re.compile("^废[钢铁纸铝铜塑旧玻棉]|scrap")
+_OUTPUT_LABEL = re.compile(r"(.{1,3}[、.)])?(主?产品|产?成品|产出|产量|产品产[出量]|outputs?|products?)")
 _FORMED = ("CO2", "CH4", "N2O")  # A process gives these off. The other gases are bought first.
 _SOLVENTS_AND_FUELS = ("CH2Cl2", "CHCl3", "CH3Cl", "CCl4", "CH3CCl3", "CH3Br", "propane", "butane")
 
@@ -55,24 +60,31 @@ _SOLVENTS_AND_FUELS = ("CH2Cl2", "CHCl3", "CH3Cl", "CCl4", "CH3CCl3", "CH3Br", "
 def choice_of(written: str, labels: Mapping[str, Text], words: Mapping[str, str]) -> str | None:
     """None if it is none of them, or could be several."""
     text = folded(written)
-    named = [key for key, label in labels.items() if text in (key, folded(label.zh), folded(label.en))]
-    named = named or [key for key, pattern in words.items() if re.fullmatch(pattern, text)]
-    return named[0] if len(named) == 1 else None
+    keys = [key for key, label in labels.items() if text in (key, folded(label.zh), folded(label.en))]
+    if not keys:
+        keys = [key for key, pattern in words.items() if re.fullmatch(pattern, text)]
+    return keys[0] if len(keys) == 1 else None
 
 
 def stated_kind(row: Row) -> str | None:
     """What its own cell says. 原料 or 燃料 there yields to a name that is surer, such as 电力 in kWh."""
     written = row.more.get("flow")
-    stated = choice_of(written, FLOWS, _STATED) if written else None
+    if not written:
+        return None
+    stated = choice_of(written, FLOWS, _STATED)
     if stated in (RAW, FUEL, "material:auxiliary") and not row.block.is_ours:
         named = kind_by_name(row.name, row.dimension)
-        return named if named in UTILITIES else stated
+        if named in UTILITIES:
+            return named
     return stated
 
 
 def kind_in_words(words: str) -> str:
     """Going by words alone, as for a column's title."""
-    return next((kind for key, (kind, _dimensions) in _NAMED.items() if patterns("kinds")[key].search(words)), "")
+    for key, (kind, _dimensions) in _NAMED.items():
+        if patterns("kinds")[key].search(words):
+            return kind
+    return ""
 
 
 @lru_cache(maxsize=16384)
@@ -81,18 +93,25 @@ def kind_by_name(name: str, dimension: str) -> str:
     bare = without_brackets(words)
     is_a_place = re.search("(车间|工段|工序|部门?|产线|仓库)$", bare)  # 包装车间 is no packaging.
     for text in (bare, *BRACKETS.findall(words)):
+        is_weak_evidence = is_a_place or text != bare
         for key, (kind, dimensions) in _NAMED.items():
-            if (is_a_place or text != bare) and kind not in (*UTILITIES, FUEL, OUTPUT):
+            if is_weak_evidence and kind not in (*UTILITIES_AND_FUEL, OUTPUT):
                 continue
-            if (not dimensions or dimension in dimensions) and patterns("kinds")[key].search(text):
+            if dimensions and dimension not in dimensions:
+                continue
+            if patterns("kinds")[key].search(text):
                 return kind
     return ""
 
 
 @cache
 def _library_fuels() -> set[str]:
-    fuels = (entry for entry in library.entries().values() if entry.factor.category == "fuel")
-    return {folded(name) for entry in fuels for name in (*entry.aliases, entry.factor.name_en.partition(",")[0])}
+    names: list[str] = []
+    for entry in library.entries().values():
+        if entry.factor.category == "fuel":
+            names += entry.aliases
+            names.append(entry.factor.name_en.partition(",")[0])
+    return {folded(name) for name in names}
 
 
 @lru_cache(maxsize=1024)
@@ -102,35 +121,34 @@ def _contexts_in(text: str) -> list[str]:
 
 def _context(row: Row) -> str:
     """The nearest heading that says anything."""
-    block, name = row.block, row.block.header.first("name")
-    beside = [row.cells.text(row.index, column) for column in block.header.all("flow", "carrier", "group")]
-    for text in (
-        *beside,
+    name_column = row.block.header.first("name")
+    headings = [
+        *row.texts("flow", "carrier", "group"),
         row.section,
-        name.title if name else "",
+        name_column.title if name_column else "",
         row.column.title,
-        *reversed(block.captions),
-        block.title,
-    ):
-        found = _contexts_in(text)
-        if "energy" in found and "material" in found:
+        *reversed(row.block.captions),
+        row.block.title,
+    ]
+    for heading in headings:
+        contexts = _contexts_in(heading)
+        if "energy" in contexts and "material" in contexts:
             return ""
-        if found:
-            return "waste" if "waste" in found else found[0]
+        if "waste" in contexts:
+            return "waste"
+        if contexts:
+            return contexts[0]
     return ""
 
 
 def _is_output(row: Row) -> bool:
-    name = row.block.header.first("name")
-    labels = [row.section, *(row.cells.text(row.index, column) for column in row.block.header.all("flow", "carrier"))]
-    if any(
-        re.fullmatch(r"(.{1,3}[、.)])?(主?产品|产?成品|产出|产量|产品产[出量]|outputs?|products?)", folded(text))
-        for text in labels
-    ):
+    labels = [row.section, *row.texts("flow", "carrier")]
+    if row.column.field == "output" or any(_OUTPUT_LABEL.fullmatch(folded(label)) for label in labels):
         return True
-    if row.column.field == "output":
-        return True
-    return bool(name and name.was == "product" and re.search("产出|产量|output|produced", folded(row.block.title)))
+    name_column = row.block.header.first("name")
+    if name_column is None or name_column.was != "product":
+        return False
+    return bool(re.search("产出|产量|output|produced", folded(row.block.title)))
 
 
 def _gas_of(row: Row) -> str | None:
@@ -167,8 +185,8 @@ def may_be_released(row: Row) -> bool:
 
 def may_be_converted(row: Row, gas: str) -> bool:
     """Going by what stands around it: 28 t of 甲烷 under 排放量（CO2当量） is 1 t of methane."""
-    units = [row.cells.text(row.index, column) for column in row.block.header.all("unit")]
-    around = (row.column.title, row.more.get("note") or "", row.section, row.block.title, *row.block.captions, *units)
+    note = row.more.get("note") or ""
+    around = (row.column.title, note, row.section, row.block.title, *row.block.captions, *row.texts("unit"))
     texts = [folded(text) for text in around]
     if gas != "CO2" and any(says("as_co2", text) for text in texts):
         return True
@@ -177,20 +195,23 @@ def may_be_converted(row: Row, gas: str) -> bool:
 
 def supply_in_name(name: str) -> str:
     """Of electricity. Blank unless the name plainly says."""
-    found = [key for key, pattern in patterns("supplies").items() if pattern.search(folded(name)[:200])]
-    return found[0] if len(found) == 1 and found[0] != "mixed" else ""
+    supplies = [key for key, pattern in patterns("supplies").items() if pattern.search(folded(name)[:200])]
+    if len(supplies) == 1 and supplies[0] != "mixed":
+        return supplies[0]
+    return ""
 
 
-def _waste(row: Row) -> str:
-    texts = [row.more.get("flow"), row.more.get("note"), row.words, row.column.title]
-    for text in filter(None, texts):
-        found = [key for key, pattern in patterns("treatments").items() if pattern.search(folded(text))]
-        if len(found) == 1:
-            return f"waste:{found[0]}"
+def _waste_kind(row: Row) -> str:
+    for text in (row.more.get("flow"), row.more.get("note"), row.words, row.column.title):
+        if not text:
+            continue
+        treatments = [key for key, pattern in patterns("treatments").items() if pattern.search(folded(text))]
+        if len(treatments) == 1:
+            return f"waste:{treatments[0]}"
     return WASTE
 
 
-def _by_unit(row: Row) -> str:
+def _kind_by_unit(row: Row) -> str:
     if row.dimension == "freight":
         return "transport"
     if row.dimension != "energy":
@@ -202,13 +223,39 @@ def _by_unit(row: Row) -> str:
     return HEAT
 
 
-def _named_kind(row: Row, context: str) -> str:
-    named = kind_by_name(row.name, row.dimension)
-    if named == WASTE and context == "material" and _SCRAP_AS_FEED.search(row.words):
+def _kind_by_name_in_context(row: Row, context: str) -> str:
+    """Under a heading of wastes or emissions, the name of a material or a fuel says nothing."""
+    kind = kind_by_name(row.name, row.dimension)
+    if kind == WASTE and context == "material" and _SCRAP_AS_FEED.search(row.words):
         return RAW
-    if named == OUTPUT or context not in ("waste", "emission") or named.startswith(("waste", "emission")):
-        return named
-    return named if named in (ELECTRICITY, HEAT) else ""
+    if context not in ("waste", "emission"):
+        return kind
+    if kind in (OUTPUT, ELECTRICITY, HEAT) or kind.startswith(("waste", "emission")):
+        return kind
+    return ""
+
+
+def _utility_or_fuel_beside(row: Row) -> str:
+    """One that another of its cells names, or its column's title."""
+    for text in (*row.texts("carrier", "flow"), row.column.subject):
+        kind = kind_by_name(text, row.dimension)
+        if kind in UTILITIES_AND_FUEL:
+            return kind
+    return ""
+
+
+def _kind_by_context(row: Row, context: str) -> str:
+    name_column = row.block.header.first("name")
+    if name_column and re.search("过程|journey|运输量", name_column.words + row.column.words):
+        return "transport"
+    if context == "emission":
+        return "emission:air"
+    if context in ("packaging", "auxiliary"):
+        return f"material:{context}"
+    if context == "energy" and row.dimension in ("mass", "volume"):
+        is_an_industrial_gas = re.search("空气|[氮氧氩氦]|air|nitrogen|oxygen|argon", row.words)
+        return "material:auxiliary" if is_an_industrial_gas else FUEL
+    return FUEL if row.words in _library_fuels() else RAW
 
 
 def kind_of(row: Row) -> str:
@@ -220,20 +267,7 @@ def kind_of(row: Row) -> str:
         return "emission:air"
     if is_output and not kind_by_name(row.name, row.dimension).startswith((WASTE, "emission")):
         return OUTPUT
-    beside = [row.cells.text(row.index, column) for column in row.block.header.all("carrier", "flow")]
-    measured = (kind_by_name(text, row.dimension) for text in (*beside, row.column.subject))
-    named = _named_kind(row, context) or next((kind for kind in measured if kind in (*UTILITIES, FUEL)), "")
+    named = _kind_by_name_in_context(row, context) or _utility_or_fuel_beside(row)
     if named == WASTE or (not named and context == "waste"):
-        return _waste(row)
-    if named := named or _by_unit(row):
-        return named
-    name = row.block.header.first("name")
-    if name and re.search("过程|journey|运输量", name.words + row.column.words):
-        return "transport"
-    if context == "emission":
-        return "emission:air"
-    if context in ("packaging", "auxiliary"):
-        return f"material:{context}"
-    if context == "energy" and row.dimension in ("mass", "volume"):
-        return "material:auxiliary" if re.search("空气|[氮氧氩氦]|air|nitrogen|oxygen|argon", row.words) else FUEL
-    return FUEL if row.words in _library_fuels() else RAW
+        return _waste_kind(row)
+    return named or _kind_by_unit(row) or _kind_by_context(row, context)

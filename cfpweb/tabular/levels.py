@@ -11,7 +11,7 @@ from cfpweb.tabular.asking import COUNT, Choice
 from cfpweb.tabular.cells import Cells
 from cfpweb.tabular.columns import is_counted
 from cfpweb.tabular.formulas import Figure, Formula
-from cfpweb.tabular.rows import Row, digits, total_in
+from cfpweb.tabular.rows import Place, Row, digits, total_in
 from cfpweb.tabular.structure import BRANCHES, Parts, Structure, names_in
 from cfpweb.tabular.words import says
 
@@ -99,7 +99,7 @@ class _Assemblies:
         if count != 1 and self.are_counted_each(leaf, above, count):
             terms = " + ".join(" × ".join(map(digits, own)) or "1" for own in factors)
             leaf.times(count, f"× {terms}" if len(ways) == 1 else f"× ({terms})")
-            leaf.places += [(leaf.block.grid.name, row, self.counts[row].columns[0].index) for row in above]
+            leaf.places += [Place(leaf.block.grid.name, row, self.counts[row].columns[0].index) for row in above]
 
 
 def keep_leaves(rows: list[Row], formula: Formula, structure: Structure) -> list[Row]:

@@ -11,7 +11,6 @@ from cfpweb.engine.values import storable
 from cfpweb.tabular.cells import Cells
 from cfpweb.tabular.columns import Column
 from cfpweb.tabular.grid import Broken, as_text
-from cfpweb.tabular.periods import When
 from cfpweb.tabular.values import is_blank, read_date, read_quantity
 from cfpweb.tabular.words import folded
 
@@ -27,47 +26,47 @@ def text_in(cells: Cells, row: int, column: Column) -> str | None:
     return None if is_blank(cell) else storable(as_text(cell))
 
 
-def _distance(cells: Cells, row: int, column: Column) -> float:
+def _distance_in_km(cells: Cells, row: int, column: Column) -> float:
     amount, unit = read_quantity(cells.shown(row, column), cells.decimal_mark)
-    written = unit or column.unit
-    if not written and not re.search(r"[(（/]", column.title):
-        written = "km"
-    if not is_unit(written) or (step := ratio(written, "km")) is None:
+    unit = unit or column.unit
+    if not unit and not re.search(r"[(（/]", column.title):
+        unit = "km"
+    to_km = ratio(unit, "km") if is_unit(unit) else None
+    if to_km is None:
         raise InvalidValueError(say("Give the distance in km or m."))
-    return amount * column.multiple * step
+    return amount * column.multiple * to_km
 
 
-def _date(cells: Cells, row: int, column: Column, *, is_journal: bool) -> date | None:
+def _read_row_date(cells: Cells, row: int, column: Column, *, is_journal: bool) -> date | None:
     when = cells.when(row)
-    if when and when.year and when.month:
-        return date(when.year, when.month, 1) if not when.day else _day(cells, row, column, when)
     if when and not when.year:
         return None
+    if when and when.month:
+        try:
+            return date(when.year, when.month, when.day or 1)
+        except ValueError:  # Such as 30 February. Reading the cell says what is wrong with it.
+            return read_date(cells.raw(row, column))
     try:
         return read_date(cells.raw(row, column))
     except InvalidValueError:
-        if is_journal or (when and when.is_year):
-            return date(when.year, 1, 1) if when and when.is_year else None
+        if when and when.is_year:
+            return date(when.year, 1, 1)
+        if is_journal:
+            return None
         raise
 
 
-def _day(cells: Cells, row: int, column: Column, when: When) -> date:
-    try:
-        return date(when.year, when.month, when.day)
-    except ValueError:
-        return read_date(cells.raw(row, column))
-
-
-def _read(cells: Cells, row: int, column: Column, *, is_journal: bool) -> object:
+def _read_particular(cells: Cells, row: int, column: Column, *, is_journal: bool) -> object:
     text = text_in(cells, row, column)
     if text is None:
         return None
     if column.field == "distance":
-        return _distance(cells, row, column)
+        return _distance_in_km(cells, row, column)
     if column.field == "date":
-        return _date(cells, row, column, is_journal=is_journal)
+        return _read_row_date(cells, row, column, is_journal=is_journal)
     if column.field == "per_amount":
-        return read_quantity(cells.raw(row, column), cells.decimal_mark)[0]
+        amount, _unit = read_quantity(cells.raw(row, column), cells.decimal_mark)
+        return amount
     return text
 
 
@@ -76,7 +75,7 @@ def particulars(cells: Cells, row: int, *, is_journal: bool) -> dict[str, Any]:
     more: dict[str, Any] = {}
     for column in cells.header.all(*_TEXTS, *_OF_A_PART, "distance", "date", "per_amount"):
         try:
-            value = _read(cells, row, column, is_journal=is_journal)
+            value = _read_particular(cells, row, column, is_journal=is_journal)
         except InvalidValueError as error:
             cells.refuse(row, column, error.text)
             value = None
@@ -89,10 +88,13 @@ def particulars(cells: Cells, row: int, *, is_journal: bool) -> dict[str, Any]:
 
 def pack_size(more: dict[str, Any], unit: str) -> dict[str, Any]:
     """What one 袋 holds, where the specification is 25kg/袋."""
-    found = re.fullmatch(
+    match = re.fullmatch(
         rf"(\d+(?:\.\d+)?) ?(kg|g|t|l|ml|公斤|千克|克|吨|升)/{re.escape(folded(unit))}",
         folded(more.get("specification") or ""),
     )
-    if not found or "per_amount" in more or not float(found[1]):
+    if not match or "per_amount" in more:
         return {}
-    return {"per_amount": float(found[1]), "per_unit": found[2].replace("l", "L")}
+    amount = float(match[1])
+    if not amount:
+        return {}
+    return {"per_amount": amount, "per_unit": match[2].replace("l", "L")}

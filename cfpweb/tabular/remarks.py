@@ -9,7 +9,7 @@ from cfpweb.tabular.asking import COUNT, SKIP, Choice
 from cfpweb.tabular.blocks import Block
 from cfpweb.tabular.formulas import Formula
 from cfpweb.tabular.kinds import OUTPUT
-from cfpweb.tabular.rows import Row, digits
+from cfpweb.tabular.rows import Place, Row, digits
 from cfpweb.tabular.totals import drop_rows, is_kept_by_user
 from cfpweb.tabular.words import folded, simplified
 
@@ -156,4 +156,4 @@ def as_produced(row: Row) -> None:
         return
     if (figure := Formula((came_in,)).figure_or_none(row.cells, row.index)) and figure.value >= 0:
         row.value, row.working, row.months = figure.value, "", {}
-        row.column, row.places = came_in, [(row.block.grid.name, row.index, came_in.index)]
+        row.column, row.places = came_in, [Place(row.block.grid.name, row.index, came_in.index)]

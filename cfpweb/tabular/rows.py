@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import lru_cache
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from cfpweb.engine.months import odd_months
 from cfpweb.engine.numbers import plain
@@ -17,13 +17,18 @@ from cfpweb.tabular.basis import Basis
 from cfpweb.tabular.blocks import Block
 from cfpweb.tabular.cells import Cells
 from cfpweb.tabular.columns import Column
-from cfpweb.tabular.grid import cell_name
+from cfpweb.tabular.grid import cell_name, consecutive_runs
 from cfpweb.tabular.periods import When
-from cfpweb.tabular.words import folded
+from cfpweb.tabular.words import folded, says
 
-Place = tuple[str, int, int]  # A sheet's name, a row and a column.
 Month = tuple[int, int]  # The year is 0 where the file does not give it.
 MOST_TERMS = 40  # Of a working. A longer one names its cells alone.
+
+
+class Place(NamedTuple):
+    sheet_name: str
+    row: int
+    column: int
 
 
 @dataclass(eq=False)
@@ -65,15 +70,23 @@ class Row:
         return _dimension(self.unit)
 
     @property
+    def is_per_product(self) -> bool:
+        return self.basis is not None and not self.basis.totals
+
+    @property
+    def is_kept_by_user(self) -> bool:
+        return self.cells.is_kept_by_user(self.index)
+
+    @property
     def item(self) -> tuple[object, ...]:
         """Rows that agree in this are of the same thing."""
-        particulars = (folded(self.more.get(key) or "") for key in ("material", "specification", "flow", "mode"))
-        per_product = self.basis if self.basis and not self.basis.totals else None
-        return (self.words, self.dimension, per_product, self.more.get("distance"), *particulars)
+        particulars = [folded(self.more.get(key) or "") for key in ("material", "specification", "flow", "mode")]
+        basis = self.basis if self.is_per_product else None
+        return (self.words, self.dimension, basis, self.more.get("distance"), *particulars)
 
     @property
     def quantity(self) -> str:
-        return f"{plain(self.amount, 10)} {self.unit}".strip()
+        return f"{readable(self.value)} {self.unit}".strip()
 
     @property
     def described(self) -> str:
@@ -82,11 +95,9 @@ class Row:
     @property
     def term(self) -> str:
         """Its working as a part of a longer one."""
-        return (
-            f"({self.working})"
-            if " + " in self.working or " − " in self.working
-            else self.working or digits(self.value)
-        )
+        if " + " in self.working or " − " in self.working:
+            return f"({self.working})"
+        return self.working or digits(self.value)
 
     @property
     def month_notes(self) -> list[Text]:
@@ -94,13 +105,24 @@ class Row:
         if not self.months:
             return []
         notes = []
-        numbers = {month for _year, month in self.months}
-        if blank := [str(month) for month in range(1, 13) if month not in numbers]:
+        filled = {month for _year, month in self.months}
+        blank = [str(month) for month in range(1, 13) if month not in filled]
+        if blank:
             notes.append(say("No figure for month %(months)s.", months=", ".join(blank)))
         if all(year for year, _month in self.months):
             by_name = {f"{year}-{month:02}": float(value) for (year, month), value in self.months.items()}
             notes += odd_months(by_name, ()).values()
         return notes
+
+    @property
+    def labels(self) -> list[str]:
+        return self.cells.labels(self.index)
+
+    def label_says(self, what: str) -> bool:
+        return any(says(what, folded(label)) for label in self.labels)
+
+    def texts(self, *fields: str) -> list[str]:
+        return self.cells.texts(self.index, *fields)
 
     def value_in(self, unit: str) -> Decimal:
         return self.value * step(self.unit, unit)
@@ -109,9 +131,13 @@ class Row:
         """The first of these that its table has, or else that of its name."""
         header = self.block.header
         for name in fields:
-            if column := self.column if name == "amount" else header.first(name):
+            if name == "amount":
+                return self.column
+            if column := header.first(name):
                 return column
-        return self.column if self.is_from_title else header.first("name") or self.column
+        if self.is_from_title:
+            return self.column
+        return header.first("name") or self.column
 
     def cell(self, *fields: str) -> str:
         return self.cells.address(self.index, self.column_of(*fields))
@@ -135,12 +161,12 @@ class Row:
     def source_cells(self) -> str:
         """B3:B14, D3. Another sheet's have its name."""
         if len(self.places) == 1:
-            return cell_name(*self.places[0][1:])
-        found = []
-        for sheet, places in groupby(sorted(set(self.places)), key=lambda place: place[0]):
-            prefix = "" if sheet == self.block.grid.name else f"{sheet}!"
-            found += [prefix + each for each in _ranges([(row, column) for _sheet, row, column in places])]
-        return ", ".join(found)
+            return cell_name(self.places[0].row, self.places[0].column)
+        names = []
+        for sheet_name, places in groupby(sorted(set(self.places)), key=lambda place: place.sheet_name):
+            prefix = "" if sheet_name == self.block.grid.name else f"{sheet_name}!"
+            names += [prefix + name for name in _range_names(places)]
+        return ", ".join(names)
 
 
 @lru_cache(maxsize=1024)
@@ -148,33 +174,31 @@ def _dimension(unit: str) -> str:
     return parse_unit(unit).dimension if is_unit(unit) else unit
 
 
-def _runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
-    runs: list[tuple[int, int]] = []
-    for number in sorted(numbers):
-        if runs and runs[-1][1] == number - 1:
-            runs[-1] = (runs[-1][0], number)
-        else:
-            runs.append((number, number))
-    return runs
-
-
-def _ranges(places: list[tuple[int, int]]) -> list[str]:
-    rows_of, columns_of = defaultdict(list), defaultdict(list)
-    for row, column in places:
-        rows_of[column].append(row)
-    for column, rows in rows_of.items():
-        for run in _runs(rows):
-            columns_of[run].append(column)
-    found = []
-    for (top, bottom), columns in sorted(columns_of.items()):
-        for left, right in _runs(columns):
-            first, last = cell_name(top, left), cell_name(bottom, right)
-            found.append(first if first == last else f"{first}:{last}")
-    return found
+def _range_names(places: Iterable[Place]) -> list[str]:
+    """The cells of one sheet as rectangles, from the top."""
+    rows_by_column = defaultdict(list)
+    for place in places:
+        rows_by_column[place.column].append(place.row)
+    columns_by_rows = defaultdict(list)
+    for column, rows in rows_by_column.items():
+        for run in consecutive_runs(rows):
+            columns_by_rows[run[0], run[-1]].append(column)
+    names = []
+    for (top, bottom), columns in sorted(columns_by_rows.items()):
+        for run in consecutive_runs(columns):
+            first = cell_name(top, run[0])
+            last = cell_name(bottom, run[-1])
+            names.append(first if first == last else f"{first}:{last}")
+    return names
 
 
 def digits(value: Decimal) -> str:
     return plain(float(value), 12).replace(",", "")
+
+
+def readable(value: Decimal) -> str:
+    """For a question: with its thousands grouped, which a working's digits are not."""
+    return plain(float(value), 10)
 
 
 def step(source: str, target: str) -> Decimal:
@@ -192,6 +216,13 @@ def by_item(rows: list[Row]) -> list[list[Row]]:
     return list(groups.values())
 
 
+def by_block(rows: list[Row]) -> dict[Block, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row.block].append(row)
+    return dict(groups)
+
+
 def total_in(unit: str, rows: Iterable[Row]) -> Decimal:
     return sum((row.value_in(unit) for row in rows), Decimal(0))
 
@@ -199,25 +230,74 @@ def total_in(unit: str, rows: Iterable[Row]) -> Decimal:
 def agree(stated: Decimal, terms: Sequence[Decimal]) -> bool:
     """Whether the terms add up to it. Figures may be rounded, but not by enough to hide a wrong one."""
     total = sum(terms, Decimal(0))
-    gap, size = abs(stated - total), max(abs(stated), abs(total))
+    gap = abs(stated - total)
+    size = max(abs(stated), abs(total))
     if gap <= size / 10**9:
         return True
-    rounding = _half_a_digit(stated) + sum(_half_a_digit(term) for term in terms if term != term.to_integral_value())
+    fractional_terms = [term for term in terms if term != term.to_integral_value()]
+    rounding = _half_a_digit(stated) + sum(_half_a_digit(term) for term in fractional_terms)
     return gap <= min(rounding, size / 1000)
 
 
 def nearly(stated: Decimal, worked_out: Decimal) -> bool:
     """For a product or a ratio, which a sheet often shows rounded."""
-    gap, size = abs(stated - worked_out), max(abs(stated), abs(worked_out))
+    gap = abs(stated - worked_out)
+    size = max(abs(stated), abs(worked_out))
     return gap <= size / 2000 or gap <= min(_half_a_digit(stated), size / 50)
 
 
+def last_digit_exponent(value: Decimal) -> int:
+    """-2 for 1.25, and 2 for 1200."""
+    return int(value.normalize().as_tuple().exponent)
+
+
 def _half_a_digit(value: Decimal) -> Decimal:
-    return Decimal(5).scaleb(min(0, int(value.normalize().as_tuple().exponent)) - 1)
+    return Decimal(5).scaleb(min(0, last_digit_exponent(value)) - 1)
 
 
 def signed_sum(terms: Sequence[str]) -> str:
     return " + ".join(terms).replace("+ -", "− ")
+
+
+def _summed_particulars(rows: Sequence[Row]) -> dict[str, Any]:
+    """The first value of each field. A note or a place is kept only if all the rows share it."""
+    more = dict(rows[0].more)
+    for key in more:
+        values = [row.more.get(key) for row in rows]
+        if key in ("note", "place") and len(set(values)) > 1:
+            more[key] = None
+        elif any(values):
+            more[key] = next(value for value in values if value)
+    return more
+
+
+def _summed_working(rows: Sequence[Row], unit: str) -> str:
+    terms = []
+    for row in rows:
+        factor = step(row.unit, unit)
+        terms.append(row.term if factor == 1 else f"{row.term} × {digits(factor)}")
+    if len(terms) > MOST_TERMS:
+        return f"{signed_sum(terms[:3])} + … ({len(terms)})"
+    return signed_sum(terms)
+
+
+def _summed_months(rows: Sequence[Row], unit: str) -> dict[Month, Decimal]:
+    """Empty unless every row has its months, and no month comes out below zero."""
+    if not all(row.months for row in rows):
+        return {}
+    months: dict[Month, Decimal] = defaultdict(Decimal)
+    for row in rows:
+        factor = step(row.unit, unit)
+        for month, figure in row.months.items():
+            months[month] += figure * factor
+    return dict(months) if min(months.values()) >= 0 else {}
+
+
+def _shared_year(rows: Sequence[Row]) -> When | None:
+    years = {row.when.year for row in rows if row.when}
+    if len(years) == 1 and all(row.when for row in rows):
+        return When(years.pop(), length=12)
+    return None
 
 
 def summed(rows: Sequence[Row]) -> Row:
@@ -225,22 +305,19 @@ def summed(rows: Sequence[Row]) -> Row:
     first = rows[0]
     if len(rows) == 1:
         return first
-    months: dict[Month, Decimal] = defaultdict(Decimal)
-    terms = []
+    notes = []
+    places = []
     for row in rows:
-        factor = step(row.unit, first.unit)
-        terms.append(row.term if factor == 1 else f"{row.term} × {digits(factor)}")
-        for month, figure in row.months.items():
-            months[month] += figure * factor
-    more = {key: next((row.more[key] for row in rows if row.more.get(key)), value) for key, value in first.more.items()}
-    for key in more.keys() & {"note", "place"}:
-        if len({row.more.get(key) for row in rows}) > 1:
-            more[key] = None
-    total = replace(first, value=total_in(first.unit, rows), more=more, when=None)
-    total.notes = list(dict.fromkeys(note for row in rows for note in row.notes))[:5]
-    total.places = [place for row in rows for place in row.places]
-    total.working = signed_sum(terms) if len(terms) <= MOST_TERMS else f"{signed_sum(terms[:3])} + … ({len(terms)})"
-    total.months = dict(months) if all(row.months for row in rows) and min(months.values()) >= 0 else {}
-    if all(row.when for row in rows) and len(years := {row.when.year for row in rows if row.when}) == 1:
-        total.when = When(years.pop(), length=12)
-    return total
+        notes += row.notes
+        places += row.places
+    distinct_notes = list(dict.fromkeys(notes))
+    return replace(
+        first,
+        value=total_in(first.unit, rows),
+        more=_summed_particulars(rows),
+        notes=distinct_notes[:5],
+        places=places,
+        working=_summed_working(rows, first.unit),
+        when=_shared_year(rows),
+        months=_summed_months(rows, first.unit),
+    )

@@ -8,7 +8,7 @@ from cfpweb.engine.text import say
 from cfpweb.tabular.asking import COUNT, SKIP, Choice
 from cfpweb.tabular.formulas import Formula
 from cfpweb.tabular.periods import When
-from cfpweb.tabular.rows import Row, by_item, digits, total_in
+from cfpweb.tabular.rows import Place, Row, by_item, digits, total_in
 from cfpweb.tabular.totals import adds_up, drop_rows, is_kept_by_user
 from cfpweb.tabular.words import folded, says
 
@@ -33,7 +33,7 @@ def _rise(row: Row, before: Row, formula: Formula) -> None:
     row.value, row.working = (later - earlier) * multiplier, f"({digits(later)} − {digits(earlier)})"
     if multiplier != 1:
         row.working += f" × {digits(multiplier)}"
-    row.places.append((row.block.grid.name, before.index, column.index))
+    row.places.append(Place(row.block.grid.name, before.index, column.index))
     row.when, row.months, row.is_dated = _month_read(row.when), {}, True
     last = _month_read(before.cells.when(before.index))
     if row.when and row.when.month and (not last or not last.month or (row.when.month - last.month) % 12 <= 1):

@@ -35,8 +35,10 @@ def without_brackets(text: str) -> str:
 
 @cache
 def _vocabulary() -> dict[str, dict[str, str]]:
-    texts = ((paths.FIXTURES / name).read_text("utf-8") for name in ("headers.yaml", "rows.yaml"))
-    return {group: words for text in texts for group, words in yaml.safe_load(text).items()}
+    groups = {}
+    for name in ("headers.yaml", "rows.yaml"):
+        groups.update(yaml.safe_load((paths.FIXTURES / name).read_text("utf-8")))
+    return groups
 
 
 @cache
@@ -47,7 +49,10 @@ def patterns(group: str) -> dict[str, re.Pattern[str]]:
 @lru_cache(maxsize=16384)
 def first_matching_key(group: str, words: str) -> str:
     """The key of the group's first pattern that occurs in these folded words, or ""."""
-    return next((key for key, pattern in patterns(group).items() if pattern.search(words[:200])), "")
+    for key, pattern in patterns(group).items():
+        if pattern.search(words[:200]):
+            return key
+    return ""
 
 
 def says(what: str, words: str) -> bool:

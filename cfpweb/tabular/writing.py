@@ -5,10 +5,15 @@ import io
 from collections.abc import Iterable, Sequence
 
 
-def _safe(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell
+def _escape_formula(cell: object) -> object:
+    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{cell}"
+    return cell
 
 
 def write_csv(rows: Iterable[Sequence[object]]) -> bytes:
-    csv.writer(text := io.StringIO()).writerows([_safe(cell) for cell in row] for row in rows)
+    text = io.StringIO()
+    writer = csv.writer(text)
+    for row in rows:
+        writer.writerow([_escape_formula(cell) for cell in row])
     return text.getvalue().encode("utf-8-sig")  # Without the mark, Excel takes it for GBK.
