@@ -1,9 +1,10 @@
 """The ways in which a series could be read: the columns that state an amount, and the sums that work one out."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise, product
+from typing import NamedTuple
 
 from cfpweb.tabular.cells import Cells
 from cfpweb.tabular.columns import UNKNOWN, Column, is_mass
@@ -21,17 +22,21 @@ _COMING_IN = re.compile("调入|盘盈|其他入|transferin")
 _OF_READINGS = re.compile("读数|底数|示数|表底|表码|抄表|reading")
 
 
+class Disagreement(NamedTuple):
+    row: int
+    stated: Figure
+    worked_out: Figure
+
+
 def months_of(column: Column) -> int:
     """How long a time it covers; 0 if its title does not say."""
     if column.when:
         return column.when.length
     if column.span == "year":
         return 12
-    return 1 if column.span == "month" or "本期" in column.words else 0
-
-
-def is_per_product(column: Column) -> bool:
-    return bool(column.basis and not column.basis.totals)
+    if column.span == "month" or "本期" in column.words:
+        return 1
+    return 0
 
 
 def is_actual(column: Column) -> bool:
@@ -43,69 +48,112 @@ def is_weight(column: Column) -> bool:
 
 
 def preferring(columns: list[Column], is_better: Callable[[Column], object]) -> list[Column]:
+    """The better ones, or all if none is."""
     return [column for column in columns if is_better(column)] or columns
 
 
-def alone(columns: list[Column]) -> list[Formula]:
+def preferring_totals(columns: list[Column]) -> list[Column]:
+    return preferring(columns, lambda column: not column.is_per_product)
+
+
+def single_formulas(columns: list[Column]) -> list[Formula]:
     return [Formula((column,)) for column in columns]
+
+
+def _surest_tier(columns: list[Column]) -> list[Column]:
+    for tier in _TIERS:
+        in_tier = [column for column in columns if column.field in tier]
+        if in_tier:
+            return in_tier
+    return []
+
+
+def _are_parts_of_one_group(columns: list[Column]) -> bool:
+    """As under 消耗量, above each workshop's name."""
+    if len(columns) < 2 or not columns[0].group:
+        return False
+    share_group_and_unit = len({(column.group, column.unit) for column in columns}) == 1
+    have_distinct_subjects = len({column.subject for column in columns}) == len(columns)
+    return share_group_and_unit and have_distinct_subjects and not any(map(months_of, columns))
+
+
+def _possible_signs(movement: Column) -> tuple[int, int, int]:
+    """The likeliest first. With 0 it is no part of the balance."""
+    if _COMING_IN.search(movement.words):
+        return (1, -1, 0)
+    return (-1, 1, 0)
 
 
 class Candidates:
     def __init__(self, cells: Cells, columns: list[Column], rows: list[int]) -> None:
-        self.cells, self.columns, self.rows = cells, list(columns), rows
-        self.is_dated = len({when for row in rows[:200] if (when := cells.when(row)) and not when.is_year}) > 1
+        self.cells = cells
+        self.columns = list(columns)
+        self.rows = rows
+        dates = {cells.when(row) for row in rows[:200]}
+        self.is_dated = len([when for when in dates if when and not when.is_year]) > 1
 
     def having(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.field in roles]
 
-    def one(self, role: str) -> Column | None:
-        return next(iter(self.having(role)), None)
+    def first(self, role: str) -> Column | None:
+        columns = self.having(role)
+        return columns[0] if columns else None
 
     def is_always(self, column: Column, value: int) -> bool:
         return all(self.cells.value_or_none(row, column) in (None, value) for row in self.rows)
 
-    def disagreement(self, stated: Formula, worked_out: Formula) -> tuple[int, Figure, Figure] | None:
+    def disagreement(self, stated: Formula, worked_out: Formula) -> Disagreement | None:
         """The first row in which the two give different amounts."""
         for row in self.rows:
-            one, other = stated.figure_or_none(self.cells, row), worked_out.figure_or_none(self.cells, row)
-            if one and other and not other.confirms(one):
-                return row, one, other
+            stated_figure = stated.figure_or_none(self.cells, row)
+            worked_figure = worked_out.figure_or_none(self.cells, row)
+            if stated_figure and worked_figure and not worked_figure.confirms(stated_figure):
+                return Disagreement(row, stated_figure, worked_figure)
         return None
+
+    def agree(self, stated: Formula, worked_out: Formula) -> bool:
+        return self.disagreement(stated, worked_out) is None
 
     def repeats(self, column: Column, other: Column) -> bool:
         """Whether the other has the same figure wherever this one has any."""
         filled = [row for row in self.rows if self.cells.is_filled(row, column)]
         is_covered = all(self.cells.is_filled(row, other) for row in filled)
-        return is_covered and not self.disagreement(Formula((other,)), Formula((column,)))
+        return is_covered and self.agree(Formula((other,)), Formula((column,)))
 
     def keep_one_span(self) -> None:
         """The year's figure, not this month's beside it. Down a list of months it is the other way round."""
         amounts = self.having(*STATING, "purchase", "part")
         spans = {months_of(column) for column in amounts}
-        if self.is_dated and spans != {12}:
-            self.columns = [column for column in self.columns if column not in amounts or months_of(column) != 12]
-        elif not self.is_dated and not self.periods():
-            longest = max(map(months_of, self.having(*STATING)), default=0)
+        if self.is_dated:
+            if spans != {12}:
+                yearly = [column for column in amounts if months_of(column) == 12]
+                self.columns = [column for column in self.columns if column not in yearly]
+        elif not self.sum_of_periods():
+            stating = self.having(*STATING)
+            longest = max(map(months_of, stating), default=0)
             if any(0 < span < longest for span in spans):
-                kept = [column for column in self.having(*STATING) if months_of(column) == longest]
+                kept = [column for column in stating if months_of(column) == longest]
                 self.columns = kept + self.having("each")
 
     def stated(self) -> list[Column]:
         """The columns that could each be the amount."""
-        has_parts = len(self.parts()) > 1
-        columns = [column for column in self.having(*STATING) if not (has_parts and is_part(column))]
-        if self.periods():
-            return [column for column in columns if months_of(column) in (0, 12) and not is_per_product(column)][-1:]
-        columns = preferring(columns, lambda column: not is_per_product(column))
+        has_parts = len(self.parts()) > 1  # First, since it may change roles.
+        columns = self.having(*STATING)
+        if has_parts:
+            columns = [column for column in columns if not is_part(column)]
+        if self.sum_of_periods():
+            totals = [column for column in columns if months_of(column) in (0, 12) and not column.is_per_product]
+            return totals[-1:]
+        columns = preferring_totals(columns)
         columns = preferring(columns, lambda column: not column.every)
-        best = next((own for tier in _TIERS if (own := [column for column in columns if column.field in tier])), [])
+        best = _surest_tier(columns)
         best += [column for column in columns if column.field == "total" and column not in best]
-        best = preferring(preferring(best, is_actual), lambda column: "辅" not in column.words)
+        best = preferring(best, is_actual)
+        best = preferring(best, lambda column: "辅" not in column.words)
         if any("产生" in column.words for column in best):  # What arises is not all emitted.
             best = preferring(best, lambda column: column.field == "emission")
-        best += self._rivals(best)
         distinct: list[Column] = []
-        for column in best:
+        for column in best + self._rivals(best):
             if not any(self.repeats(column, other) for other in distinct):
                 distinct.append(column)
         return distinct
@@ -121,102 +169,132 @@ class Candidates:
         return []
 
     def parts(self) -> list[Column]:
+        """The columns that each hold a part of the amount. Those known only by their group are given that role."""
         amounts = [column for column in self.having(*STATING, "part", UNKNOWN) if column.field != "total"]
-        if named := [column for column in amounts if is_part(column)]:
-            return preferring(named, lambda column: column.sums_into)
-        own = self.having("consumption", "quantity", "issue")  # 消耗量, above each workshop's name.
-        is_one_group = len({(column.group, column.unit) for column in own}) == 1 and own[0].group
-        if is_one_group and len({column.subject for column in own}) == len(own) > 1 and not any(map(months_of, own)):
-            for column in own:
-                column.field = "part"
-            return own
-        return []
+        known_parts = [column for column in amounts if is_part(column)]
+        if known_parts:
+            return preferring(known_parts, lambda column: column.sums_into)
+        grouped = self.having("consumption", "quantity", "issue")
+        if not _are_parts_of_one_group(grouped):
+            return []
+        for column in grouped:
+            column.field = "part"
+        return grouped
 
-    def periods(self) -> Formula | None:
+    def sum_of_periods(self) -> Formula | None:
         """Months or quarters side by side."""
         dated = [column for column in self.columns if column.when and not column.when.is_year]
         for roles in _BY_PERIOD:
-            own = [column for column in dated if column.field in roles]
-            own = preferring(own, lambda column: not is_per_product(column))
-            shortest = [column for column in own if months_of(column) == min(map(months_of, own))]
+            columns = preferring_totals([column for column in dated if column.field in roles])
+            fewest_months = min(map(months_of, columns), default=0)
+            shortest = [column for column in columns if months_of(column) == fewest_months]
             if len({column.when for column in shortest}) > 1:
                 return Formula(tuple(preferring(shortest, lambda column: not is_part(column))))
         return None
 
-    def readings(self) -> Formula | None:
-        earlier, later = self.one("previous"), self.one("current")
+    def difference_of_readings(self) -> Formula | None:
+        earlier = self.first("previous")
+        later = self.first("current")
+        multiplier = self.first("multiplier")
         successive = self.having("reading", "current")
-        if not (earlier and later) and len(self.having("previous") + successive) > 1 and successive:
-            earlier, later = earlier or successive[0], successive[-1]
-        if not (earlier and later) and self.one("multiplier") and not self.having("purchase"):
-            earlier, later = self.one("opening"), self.one("closing")
+        if not (earlier and later) and successive and len(self.having("previous") + successive) > 1:
+            earlier = earlier or successive[0]
+            later = successive[-1]
+        if not (earlier and later) and multiplier and not self.having("purchase"):
+            earlier = self.first("opening")
+            later = self.first("closing")
         if earlier and later and earlier is not later:
-            return Formula((later,), (earlier,), times=self.one("multiplier"))
+            return Formula((later,), (earlier,), times=multiplier)
         return None
+
+    def _only_rise(self, columns: Sequence[Column]) -> bool:
+        """Over three figures or more: down a single column, or else along each row."""
+        lines = []
+        if len(columns) == 1:
+            lines.append([self.cells.value_or_none(row, columns[0]) for row in self.rows])
+        else:
+            for row in self.rows:
+                lines.append([self.cells.value_or_none(row, column) for column in columns])
+        longest = 0
+        for line in lines:
+            values = [value for value in line if value is not None]
+            if any(later < earlier for earlier, later in pairwise(values)):
+                return False
+            longest = max(longest, len(values))
+        return longest >= 3
 
     def as_running(self, formula: Formula) -> Formula | None:
         """Figures that only rise, under a title that speaks of readings or a running total, may be just that."""
         block = self.cells.block
         titles = folded(" ".join([*block.captions, block.grid.name]))
-        if not (_OF_READINGS.search(titles) or "累计" in titles):
+        is_cumulative = "累计" in titles
+        if not is_cumulative and not _OF_READINGS.search(titles):
             return None
-        if len(formula.plus) > 1:
-            peeked = [[self.cells.value_or_none(row, column) for column in formula.plus] for row in self.rows]
-        else:
-            peeked = [[self.cells.value_or_none(row, formula.plus[0]) for row in self.rows]]
-        runs = [[value for value in run if value is not None] for run in peeked]
-        rises = all(earlier <= later for run in runs for earlier, later in pairwise(run))
-        if not rises or max(map(len, runs)) < 3:
+        if not self._only_rise(formula.plus):
             return None
         if len(formula.plus) == 1:
-            running = "cumulative" if "累计" in titles else "reading"
-            return Formula(formula.plus, times=self.one("multiplier"), running=running)
+            running = "cumulative" if is_cumulative else "reading"
+            return Formula(formula.plus, times=self.first("multiplier"), running=running)
         filled = [column for column in formula.plus if not self.is_always(column, 0)]
-        if "累计" in titles:
+        if is_cumulative:
             return Formula((filled[-1],))
-        return Formula((filled[-1],), (filled[0],), times=self.one("multiplier"))
+        return Formula((filled[-1],), (filled[0],), times=self.first("multiplier"))
 
     def balances(self) -> list[Formula]:
         """Opening + in − closing. Other movements may go either way, so there is one for each way."""
-        opening, closing, bought = self.one("opening"), self.having("closing"), self.having("purchase")
-        if not (opening and closing and bought):
+        opening = self.first("opening")
+        closings = self.having("closing")
+        bought = self.having("purchase")
+        if not (opening and closings and bought):
             return []
-        others = self.having("moved", "return")[:4]
-        ways = [(1, -1, 0) if _COMING_IN.search(column.words) else (-1, 1, 0) for column in others]
-        found = []
-        for last, signs in product(closing[:3], product(*ways)):
-            signed = list(zip(others, signs, strict=True))
-            plus = [column for column, sign in signed if sign > 0 and column.field != "return"]
-            minus = [column for column, sign in signed if sign < 0]
-            found.append(Formula((opening, *bought, *plus), (*minus, last)))
-        return found
+        movements = self.having("moved", "return")[:4]
+        sign_choices = [_possible_signs(column) for column in movements]
+        formulas = []
+        for closing in closings[:3]:
+            for signs in product(*sign_choices):
+                signed = list(zip(movements, signs, strict=True))
+                plus = [column for column, sign in signed if sign > 0 and column.field != "return"]
+                minus = [column for column, sign in signed if sign < 0]
+                formulas.append(Formula((opening, *bought, *plus), (*minus, closing)))
+        return formulas
 
     def worked_out(self, stated: Formula | None) -> Formula | None:
-        if found := self.periods() or self.readings():
-            return found
-        if len(parts := self.parts()) > 1:
+        if formula := self.sum_of_periods() or self.difference_of_readings():
+            return formula
+        parts = self.parts()
+        if len(parts) > 1:
             return Formula(tuple(parts))
-        if (gross := self.one("gross")) and (tare := self.one("tare")):
+        gross = self.first("gross")
+        tare = self.first("tare")
+        if gross and tare:
             return Formula((gross,), (tare,))
-        balances = self.balances()
-        if not (stated and balances):
-            return next(iter(balances), None)
-        nets = [stated, replace(stated, minus=tuple(self.having("return")))]
-        closing = [each for each in balances for net in nets if not self.disagreement(net, each)]
-        if closing and self.having("return") and stated.plus[0].field == "issue":
-            return None  # It holds, and the working is the simpler one of issues less returns.
-        return (closing or balances)[0]
+        return self._best_balance(stated)
 
-    def weights(self) -> tuple[list[Column], list[Column]]:
-        """The columns of weights, and those of the counts beside them."""
+    def _best_balance(self, stated: Formula | None) -> Formula | None:
+        """The first that gives the stated amount, with its returns or without, and else the likeliest."""
+        balances = self.balances()
+        if not balances:
+            return None
+        if stated is None:
+            return balances[0]
+        returns = self.having("return")
+        net = replace(stated, minus=tuple(returns))
+        for balance in balances:
+            if self.agree(stated, balance) or self.agree(net, balance):
+                if returns and stated.plus[0].field == "issue":
+                    return None  # It holds, and the working is the simpler one of issues less returns.
+                return balance
+        return balances[0]
+
+    def weights_and_counts(self) -> tuple[list[Column], list[Column]]:
         amounts = [column for column in self.having(*STATING, "purchase", "norm") if not is_part(column)]
         weights = [column for column in amounts if is_weight(column) and not column.when]
         counts = [column for column in amounts if not is_weight(column)]
-        if not self.one("each"):
+        if not self.first("each"):
             weights = [column for column in weights if column.field in ("mass", "total")]
             if weights and not self.having("tare"):
                 weights += self.having("gross")
-            return weights, [column for column in counts if column.field != "total"]
-        if not weights and len(counts) > 1 and not self.periods():
+            counts = [column for column in counts if column.field != "total"]
+        elif not weights and len(counts) > 1 and not self.sum_of_periods():
             weights = [column for column in counts if column.field == "total"]
         return weights, counts

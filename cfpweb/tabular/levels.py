@@ -7,156 +7,225 @@ from math import prod
 
 from cfpweb.engine.text import say
 from cfpweb.tabular import kinds, totals
-from cfpweb.tabular.asking import COUNT, Choice
+from cfpweb.tabular.asking import Choice
 from cfpweb.tabular.cells import Cells
-from cfpweb.tabular.columns import is_counted
+from cfpweb.tabular.columns import Column, is_counted
 from cfpweb.tabular.formulas import Figure, Formula
+from cfpweb.tabular.headers import Header
 from cfpweb.tabular.rows import Place, Row, digits, total_in
 from cfpweb.tabular.structure import BRANCHES, Parts, Structure, names_in
 from cfpweb.tabular.words import says
 
-TIMES, AS_THEY_ARE, ALL = "times", "same", "*"
-MOST_WAYS, MOST_LEVELS = 1000, 50
+TIMES = "times"
+AS_THEY_ARE = "same"
+ALL = "*"
+MOST_PATHS = 1000
+MOST_LEVELS = 50
 _FOR_THE_WHOLE = re.compile("单台|整机|总|合计|累计|total|ext")
-Way = list[int]  # The rows of the assemblies from the top down to a part.
+Path = list[int]  # The rows of the assemblies from the top down to a part.
 
 
 def _is_a_breakdown(whole: Row, parts: list[Row]) -> bool:
     """电力 above 生产用电 and 办公用电 is no assembly: they are the same kWh."""
-    if (
-        not parts
-        or not whole.unit
-        or is_counted(whole.unit)
-        or any(part.dimension != whole.dimension for part in parts)
-    ):
+    if not parts or not whole.unit or is_counted(whole.unit):
         return False
-    return totals.kind(whole) in kinds.UTILITIES or not whole.block.header.all("level", "parent", "each")
+    if any(part.dimension != whole.dimension for part in parts):
+        return False
+    return totals.apparent_kind(whole) in kinds.UTILITIES or not whole.block.header.all("level", "parent", "each")
 
 
 def _settle_breakdown(rows: list[Row], whole: Row, parts: list[Row]) -> list[Row]:
-    is_by_use = totals.kind(whole) in (*kinds.UTILITIES, kinds.FUEL) and all(says("part", each.words) for each in parts)
+    is_a_supply = totals.apparent_kind(whole) in kinds.UTILITIES_AND_FUEL
+    is_by_use = is_a_supply and all(says("part", part.words) for part in parts)
     if is_by_use and total_in(whole.unit, parts) <= whole.value:
         kept = totals.WHOLE
     elif totals.adds_up(whole, parts):
         kept = totals.PARTS
     else:
-        kept = totals.whole_or_parts(whole, parts)
-    return totals.settle(rows, whole, parts, kept)
+        kept = totals.ask_whole_or_parts(whole, parts)
+    return totals.keep_whole_or_parts(rows, whole, parts, kept)
 
 
-def _ways_down(parts: Parts) -> dict[int, list[Way]]:
-    """An assembly may be used in several places. A part has no way if the assemblies above it go round in a circle."""
-    below = {part for own in parts.values() for part in own}
-    ways: dict[int, list[Way]] = {part: [] for part in below}
-    pending = [(part, [top]) for top in parts if top not in below for part in parts[top]]
+def _all_parts(parts: Parts) -> set[int]:
+    rows = set()
+    for children in parts.values():
+        rows.update(children)
+    return rows
+
+
+def _paths_to_parts(parts: Parts) -> dict[int, list[Path]]:
+    """An assembly may be used in several places. A part has no path if the assemblies above it go round in a circle."""
+    all_parts = _all_parts(parts)
+    paths: dict[int, list[Path]] = {part: [] for part in all_parts}
+    pending = []
+    for assembly, children in parts.items():
+        if assembly not in all_parts:
+            pending += [(part, [assembly]) for part in children]
     while pending:
-        row, above = pending.pop()
-        if row in above or len(above) > MOST_LEVELS or len(ways[row]) > MOST_WAYS:
-            return {part: [] for part in below}
-        ways[row].append(above)
-        pending += [(part, [*above, row]) for part in parts.get(row, ())]
-    return ways
+        row, path = pending.pop()
+        if row in path or len(path) > MOST_LEVELS or len(paths[row]) > MOST_PATHS:
+            return {part: [] for part in all_parts}
+        paths[row].append(path)
+        pending += [(part, [*path, row]) for part in parts.get(row, ())]
+    return paths
+
+
+def _counting_formula(formula: Formula) -> Formula:
+    """The part of it that gives a number of pieces, and not their weight."""
+    if formula.check and formula.plus[0].field in ("mass", "total"):
+        formula = formula.check
+    return Formula(formula.plus, formula.minus, over=formula.over, loss=formula.loss)
+
+
+def _product_row(cells: Cells, parts: Parts) -> int | None:
+    """The table's first row, if every other named row is a part."""
+    first, *others = cells.block.rows
+    if next(iter(parts)) != first:
+        return None
+    all_parts = _all_parts(parts)
+    if all(row in all_parts for row in others if cells.name(row)):
+        return first
+    return None
 
 
 class _Assemblies:
     def __init__(self, cells: Cells, formula: Formula, structure: Structure, parts: Parts) -> None:
-        self.cells, self.name = cells, cells.header.first("name")
-        of_pieces = formula.check if formula.check and formula.plus[0].field in ("mass", "total") else formula
-        counting = Formula(of_pieces.plus, of_pieces.minus, over=of_pieces.over, loss=of_pieces.loss)
-        figures = {row: counting.figure_or_none(cells, row) for row in parts}
-        self.counts: dict[int, Figure] = {row: each for row, each in figures.items() if each and each.value != 1}
-        self.is_sure = structure.is_declared and not _FOR_THE_WHOLE.search(formula.plus[0].words)
-        self.top = next(iter(parts)) if next(iter(parts)) == cells.block.rows[0] and self.is_of_all(parts) else None
+        self.cells = cells
+        self.product_row = _product_row(cells, parts)
+        self.is_per_assembly = structure.is_declared and not _FOR_THE_WHOLE.search(formula.plus[0].words)
+        self.counts: dict[int, Figure] = {}  # By row, where it is not 1.
+        counting = _counting_formula(formula)
+        for row in parts:
+            count = counting.figure_or_none(cells, row)
+            if count and count.value != 1:
+                self.counts[row] = count
 
-    def is_of_all(self, parts: Parts) -> bool:
-        below = {part for own in parts.values() for part in own}
-        return all(row in below for row in self.cells.block.rows[1:] if self.cells.text(row, self.name))
-
-    def are_counted_each(self, leaf: Row, above: list[int], count: Decimal) -> bool:
+    def is_for_one_assembly(self, leaf: Row, assemblies: list[int], count: Decimal) -> bool:
         """Under the product's own row, 1000 is as likely to be the batch that the amounts are for."""
-        are_pieces = all(not self.counts[row].unit or is_counted(self.counts[row].unit) for row in above)
-        if self.is_sure and are_pieces and self.top not in above:
+        units = [self.counts[row].unit for row in assemblies]
+        are_pieces = all(not unit or is_counted(unit) for unit in units)
+        if self.is_per_assembly and are_pieces and self.product_row not in assemblies:
             return True
         amounts = {"name": leaf.name, "one": leaf.quantity, "count": digits(count)}
         choices = [
             Choice(TIMES, say("For one assembly: %(name)s %(one)s × %(count)s", **amounts)),
             Choice(AS_THEY_ARE, say("For the whole product: %(name)s %(one)s", **amounts)),
         ]
-        assembly = {
-            "count": digits(count),
-            "name": self.cells.text(above[0], self.name) if above else leaf.more["assembly"],
-        }
-        text = say("There are %(count)s of “%(name)s”. What are the amounts of its parts for?", **assembly)
-        cells = [*(self.cells.address(row, self.counts[row].columns[0]) for row in above[:1]), leaf.cell("amount")]
-        return self.cells.interview.choose(f"{leaf.block.key}.levels", cells, text, choices) == TIMES
+        name = leaf.more["assembly"]
+        addresses = [leaf.cell("amount")]
+        if assemblies:
+            top = assemblies[0]
+            name = self.cells.name(top)
+            addresses.insert(0, self.cells.address(top, self.counts[top].columns[0]))
+        text = say(
+            "There are %(count)s of “%(name)s”. What are the amounts of its parts for?", count=digits(count), name=name
+        )
+        return self.cells.interview.choose(f"{leaf.block.key}.levels", addresses, text, choices) == TIMES
 
-    def multiply(self, leaf: Row, ways: list[Way]) -> None:
-        leaf.more["assembly"] = self.cells.text(ways[0][-1], self.name).lstrip(BRANCHES)
+    def multiply(self, leaf: Row, paths: list[Path]) -> None:
+        parent = paths[0][-1]
+        leaf.more["assembly"] = self.cells.name(parent).lstrip(BRANCHES)
         leaf.name = leaf.name.lstrip(BRANCHES)
-        factors = [[self.counts[row].value for row in way if row in self.counts] for way in ways]
-        count = sum((prod(own, start=Decimal(1)) for own in factors), Decimal(0))
-        above = [row for way in ways for row in way if row in self.counts]
-        if count != 1 and self.are_counted_each(leaf, above, count):
-            terms = " + ".join(" × ".join(map(digits, own)) or "1" for own in factors)
-            leaf.times(count, f"× {terms}" if len(ways) == 1 else f"× ({terms})")
-            leaf.places += [Place(leaf.block.grid.name, row, self.counts[row].columns[0].index) for row in above]
+        count = Decimal(0)
+        terms = []
+        assemblies = []
+        for path in paths:
+            counted = [row for row in path if row in self.counts]
+            factors = [self.counts[row].value for row in counted]
+            count += prod(factors, start=Decimal(1))
+            terms.append(" × ".join(map(digits, factors)) or "1")
+            assemblies += counted
+        if count == 1 or not self.is_for_one_assembly(leaf, assemblies, count):
+            return
+        working = " + ".join(terms)
+        if len(terms) > 1:
+            working = f"({working})"
+        leaf.times(count, f"× {working}")
+        for row in assemblies:
+            leaf.places.append(Place(leaf.block.grid.name, row, self.counts[row].columns[0].index))
+
+
+def _may_be_an_assembly(row: Row) -> bool:
+    return is_counted(row.unit) or bool(row.block.header.all("each"))
 
 
 def keep_leaves(rows: list[Row], formula: Formula, structure: Structure) -> list[Row]:
-    listed = {row.index: row for row in rows if not row.is_total}
-    if not listed or not structure.parts or any(row.is_dated for row in rows):
+    by_index = {row.index: row for row in rows if not row.is_total}
+    if not by_index or not structure.parts or any(row.is_dated for row in rows):
         return rows
-    cells, assemblies = rows[0].cells, {}
-    for index, own in structure.parts.items():
-        whole, parts = listed.get(index), [listed[part] for part in own if part in listed]
+    cells = rows[0].cells
+    parts_of_assemblies: Parts = {}
+    for index, children in structure.parts.items():
+        whole = by_index.get(index)
+        parts = [by_index[child] for child in children if child in by_index]
         if whole and _is_a_breakdown(whole, parts):
             rows = _settle_breakdown(rows, whole, parts)
-        elif whole and cells.answer_for(index) == COUNT:  # It is bought as a whole.
+        elif whole and whole.is_kept_by_user:  # It is bought as a whole.
             rows = totals.drop_rows(rows, parts, say("A part of another figure"))
-        elif structure.is_declared or (whole and (is_counted(whole.unit) or cells.header.all("each"))):
-            assemblies[index] = own
-    if not assemblies:
+        elif structure.is_declared or (whole and _may_be_an_assembly(whole)):
+            parts_of_assemblies[index] = children
+    if not parts_of_assemblies:
         return rows
-    above = _Assemblies(cells, formula, structure, assemblies)
-    for index, ways in _ways_down(assemblies).items():
-        if index in listed and not ways:
-            listed[index].refuse(say("This assembly is a part of itself."))
-        elif index in listed and index not in assemblies:
-            above.multiply(listed[index], ways)
-    gone = [listed[index] for index in assemblies if index in listed]
-    return totals.drop_rows(rows, gone, say("An assembly; its parts are counted"))
+    assemblies = _Assemblies(cells, formula, structure, parts_of_assemblies)
+    for index, paths in _paths_to_parts(parts_of_assemblies).items():
+        if index not in by_index:
+            continue
+        if not paths:
+            by_index[index].refuse(say("This assembly is a part of itself."))
+        elif index not in parts_of_assemblies:
+            assemblies.multiply(by_index[index], paths)
+    assembly_rows = [by_index[index] for index in parts_of_assemblies if index in by_index]
+    return totals.drop_rows(rows, assembly_rows, say("An assembly; its parts are counted"))
 
 
-def one_product(rows: list[Row]) -> list[Row]:
+def _product_column(header: Header) -> Column | None:
+    if column := header.first("product"):
+        return column
+    if header.all("parent") and header.all("divisor", "level", "code"):
+        return header.all("parent")[-1]
+    return None
+
+
+def _by_product(rows: list[Row], column: Column) -> dict[str, list[Row]]:
+    """A parent that is itself in the list is an assembly, and no product."""
+    cells = rows[0].cells
+    listed_names: set[str] = set()
+    for row in rows:
+        listed_names |= names_in(cells, row.index, "name", "code")
+    by_product: dict[str, list[Row]] = defaultdict(list)
+    product = ""
+    for row in rows:
+        if column.field == "product" or listed_names.isdisjoint(names_in(cells, row.index, "parent")):
+            product = cells.text(row.index, column) or product
+        if product:
+            by_product[product].append(row)
+    return by_product
+
+
+def keep_one_product(rows: list[Row]) -> list[Row]:
     """One list may hold the bills of several products, which must not be added together."""
     if not rows or any(row.is_dated for row in rows):
         return rows
-    header, cells = rows[0].block.header, rows[0].cells
-    column = header.first("product")
-    if column is None and header.all("parent") and header.all("divisor", "level", "code"):
-        column = header.all("parent")[-1]
+    cells = rows[0].cells
+    column = _product_column(cells.header)
     if column is None:
         return rows
-    listed = {name for row in rows for name in names_in(cells, row.index, "name", "code")}
-    products: dict[str, list[Row]] = defaultdict(list)
-    current = ""
-    for row in rows:
-        if column.field == "product" or not listed & names_in(cells, row.index, "parent"):
-            current = cells.text(row.index, column) or current
-        if current:
-            products[current].append(row)
-    if len(products) < 2:
+    by_product = _by_product(rows, column)
+    if len(by_product) < 2:
         return rows
-    choices = [
-        Choice(name, say("%(title)s: %(amount)s", title=name, amount=f"{own[0].described} …"))
-        for name, own in products.items()
-    ]
+    choices = []
+    addresses = []
+    for product, product_rows in by_product.items():
+        first = product_rows[0]
+        choices.append(Choice(product, say("%(title)s: %(amount)s", title=product, amount=f"{first.described} …")))
+        addresses.append(cells.address(first.index, column))
+    choices.append(Choice(ALL, say("All of them together")))
     text = say("The list is of several products or assemblies. Which is meant?")
-    places = [cells.address(own[0].index, column) for own in products.values()]
-    answer = cells.interview.choose(
-        f"{cells.block.key}.product", places, text, [*choices, Choice(ALL, say("All of them together"))]
-    )
+    answer = cells.interview.choose(f"{cells.block.key}.product", addresses, text, choices)
     if answer in ("", ALL):
         return rows
-    others = [row for name, own in products.items() if name != answer for row in own]
+    others = []
+    for product, product_rows in by_product.items():
+        if product != answer:
+            others += product_rows
     return totals.drop_rows(rows, others, say("Of another product"))

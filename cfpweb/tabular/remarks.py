@@ -10,10 +10,10 @@ from cfpweb.tabular.blocks import Block
 from cfpweb.tabular.formulas import Formula
 from cfpweb.tabular.kinds import OUTPUT
 from cfpweb.tabular.rows import Place, Row, digits
-from cfpweb.tabular.totals import drop_rows, is_kept_by_user
+from cfpweb.tabular.totals import drop_rows
 from cfpweb.tabular.words import folded, simplified
 
-_EVERY = {
+_INTERVALS = {
     "month": re.compile(
         "^(每月|月均|月平均|monthly|permonth)(用量|值|数)?$|(为|按|是)(每月|月均|月平均)|(月均|月平均)(用量|消耗|耗|值)"
     ),
@@ -21,7 +21,7 @@ _EVERY = {
         "^(每[日天]|日均|日平均|daily|perday)(用量|值|数)?$|(为|按|是)(每[日天]|日均|日平均)|(日均|日平均)(用量|消耗|耗|值)"
     ),
 }
-_EVERY_IN_A_NAME = {
+_INTERVALS_IN_A_NAME = {
     "month": re.compile("每月|月均|月平均|^月[耗用][电水气汽量]|monthly|permonth"),
     "day": re.compile("每[日天]|日均|日平均|^日耗|^日用[电水气汽量]|daily|perday"),
 }
@@ -36,105 +36,123 @@ _RETURNED = re.compile(r"(退[料库回货还]|return|转供|外供|[含括].{0,
 
 
 def _notes(row: Row) -> list[str]:
-    return [text for column in row.block.header.all("note") if (text := row.cells.text(row.index, column))]
+    return [text for text in row.texts("note") if text]
 
 
 def stated_multiplier(block: Block) -> Decimal | None:
     """A meter's, written once above its readings. A transformer of 400/5 multiplies by 80."""
     for title in [*reversed(block.captions), *block.sheet_captions[:-1]]:
-        if (found := _MULTIPLIER.search(folded(title))) and Decimal(found[1]) and int(found[2] or 1):
-            return Decimal(found[1]) / int(found[2] or 1)
+        match = _MULTIPLIER.search(folded(title))
+        if not match:
+            continue
+        numerator = Decimal(match[1])
+        denominator = int(match[2] or 1)
+        if numerator and denominator:
+            return numerator / denominator
     return None
 
 
-def every_in(texts: list[str]) -> str:
-    """Whether they say that figures are for a month or a day."""
-    return next((every for every, words in _EVERY.items() for text in texts if words.search(folded(text))), "")
+def interval_in(texts: list[str]) -> str:
+    """Gives "month" or "day" if they say that figures are for one."""
+    for interval, pattern in _INTERVALS.items():
+        if any(pattern.search(folded(text)) for text in texts):
+            return interval
+    return ""
 
 
-def every_of(row: Row) -> str:
-    return every_in(_notes(row))
+def interval_in_notes(row: Row) -> str:
+    return interval_in(_notes(row))
 
 
-def every_in_its_name(row: Row) -> str:
-    return next((every for every, words in _EVERY_IN_A_NAME.items() if words.search(row.words)), "")
+def interval_in_name(row: Row) -> str:
+    for interval, pattern in _INTERVALS_IN_A_NAME.items():
+        if pattern.search(row.words):
+            return interval
+    return ""
 
 
-def _packed(row: Row, note: str) -> None:
+def _ask_about_packing(row: Row, note: str) -> None:
     """One carton beside 6台/箱 may be a sixth of a carton."""
-    found = _PACKED.search(folded(note))
-    count = Decimal(next(filter(None, found.groups()))) if found else 0
-    counts = [
-        row.cells.value_or_none(row.index, column)
-        for column in row.block.header.all("quantity", "pieces", "consumption")
-    ]
-    if count <= 1 or 1 not in counts or (row.basis and row.basis.totals) or row.is_dated:
+    match = _PACKED.search(folded(note))
+    is_for_the_period = row.is_dated or (row.basis and row.basis.totals)
+    if not match or is_for_the_period:
+        return
+    count = Decimal(match[1] or match[2] or match[3])
+    count_columns = row.block.header.all("quantity", "pieces", "consumption")
+    is_one_pack = any(row.cells.value_or_none(row.index, column) == 1 for column in count_columns)
+    if count <= 1 or not is_one_pack:
         return
     choices = [
         Choice("share", say("Its share: %(row)s ÷ %(count)s", row=row.quantity, count=count)),
         Choice(COUNT, say("All of it: %(amount)s", amount=row.quantity)),
     ]
     text = say("“%(name)s” has the remark “%(note)s”. How much goes to one product?", name=row.name, note=note[:60])
-    if row.cells.interview.choose(f"{row.block.key}.packed.{row.index}", [row.cell("note")], text, choices) == "share":
-        row.times(1 / Decimal(count), f"÷ {count}")
+    answer = row.cells.interview.choose(f"{row.block.key}.packed.{row.index}", [row.cell("note")], text, choices)
+    if answer == "share":
+        row.times(1 / count, f"÷ {count}")
 
 
-def _other_unit(row: Row, note: str) -> None:
-    found = _OTHER_UNIT.search(simplified(note))
-    unit = (found[1] or found[2]) if found else ""
-    if (
-        not is_unit(unit)
-        or not is_unit(row.unit)
-        or ratio(unit, row.unit) == 1
-        or (found and found[2] and not ratio(unit, row.unit))
-    ):
+def _ask_about_other_unit(row: Row, note: str) -> None:
+    match = _OTHER_UNIT.search(simplified(note))
+    if not match:
+        return
+    called_the_unit, reckoned_in = match.groups()  # 单位为kg, or 按kg计.
+    noted_unit = called_the_unit or reckoned_in
+    if not is_unit(noted_unit) or not is_unit(row.unit):
+        return
+    factor = ratio(noted_unit, row.unit)
+    if factor == 1 or (reckoned_in and not factor):
         return
     choices = [
-        Choice(each, say("%(title)s: %(amount)s", title=row.name, amount=f"{digits(row.value)} {each}"))
-        for each in (unit, row.unit)
+        Choice(unit, say("%(title)s: %(amount)s", title=row.name, amount=f"{digits(row.value)} {unit}"))
+        for unit in (noted_unit, row.unit)
     ]
-    text = say("The row has two units, %(one)s and %(other)s.", one=row.unit, other=unit)
-    row.unit = (
-        row.cells.interview.choose(f"{row.block.key}.remarked.{row.index}", [row.cell("note")], text, choices)
-        or row.unit
-    )
+    text = say("The row has two units, %(one)s and %(other)s.", one=row.unit, other=noted_unit)
+    answer = row.cells.interview.choose(f"{row.block.key}.remarked.{row.index}", [row.cell("note")], text, choices)
+    if answer:
+        row.unit = answer
 
 
-def heed_notes(rows: list[Row], formula: Formula) -> None:
+def apply_notes(rows: list[Row], formula: Formula) -> None:
     for row in rows:
+        if row.is_total or row.is_from_title:
+            continue
         for note in _notes(row):
-            if row.is_total or row.is_from_title:
-                continue
             if not formula.over:
-                _packed(row, note)
-            _other_unit(row, note)
+                _ask_about_packing(row, note)
+            _ask_about_other_unit(row, note)
             if _RETURNED.search(folded(note)):
-                row.notes.append(
-                    say(
-                        "%(cell)s says “%(note)s”. Nothing is taken off for that.",
-                        cell=row.cell("note"),
-                        note=note[:60],
-                    )
-                )
+                cell = row.cell("note")
+                warning = say("%(cell)s says “%(note)s”. Nothing is taken off for that.", cell=cell, note=note[:60])
+                row.notes.append(warning)
 
 
-def ask_about_own_goods(rows: list[Row]) -> list[Row]:
+def _may_be_made_here(row: Row) -> bool:
+    if not _SEMI_FINISHED.search(folded(f"{row.section}{row.name}{row.more.get('flow')}")):
+        return False
+    return not row.is_kept_by_user and not row.block.header.all("level", "parent")
+
+
+def ask_about_semi_finished(rows: list[Row]) -> list[Row]:
     """What the plant makes of the other rows would count them a second time."""
-    own = [row for row in rows if _SEMI_FINISHED.search(folded(f"{row.section}{row.name}{row.more.get('flow')}"))]
-    own = [row for row in own if not is_kept_by_user(row) and not row.block.header.all("level", "parent")]
-    if not own or len(own) == len(rows):
+    semi_finished = [row for row in rows if _may_be_made_here(row)]
+    if not semi_finished or len(semi_finished) == len(rows):
         return rows
-    text = say("“%(row)s” is semi-finished. Is it made here, of the other materials?", row=own[0].described)
+    first = semi_finished[0]
+    text = say("“%(row)s” is semi-finished. Is it made here, of the other materials?", row=first.described)
     choices = [Choice(SKIP, say("Yes: leave it out")), Choice(COUNT, say("No: count it as well"))]
-    answer = own[0].cells.interview.choose(f"{own[0].block.key}.semi", [row.cell() for row in own[:10]], text, choices)
-    return drop_rows(rows, own, say("Made of other rows")) if answer == SKIP else rows
+    addresses = [row.cell() for row in semi_finished[:10]]
+    if first.cells.interview.choose(f"{first.block.key}.semi", addresses, text, choices) == SKIP:
+        return drop_rows(rows, semi_finished, say("Made of other rows"))
+    return rows
 
 
 def ask_about_recovery(rows: list[Row]) -> list[Row]:
     """What is recovered, goes round, or restates a solution as its pure substance, is seldom taken in as well."""
-    for row in [row for row in rows if _RECOVERED.search(row.words) and len(rows) > 1 and not is_kept_by_user(row)][
-        :50
-    ]:
+    if len(rows) < 2:
+        return rows
+    recovered = [row for row in rows if _RECOVERED.search(row.words) and not row.is_kept_by_user]
+    for row in recovered[:50]:
         text = say("Is “%(row)s” taken in besides the other rows?", row=row.described)
         choices = [Choice(SKIP, say("No: leave it out")), Choice(COUNT, say("Yes: count it as well"))]
         key = f"{row.block.key}.besides.{row.index}.{row.column.index}"
@@ -145,15 +163,16 @@ def ask_about_recovery(rows: list[Row]) -> list[Row]:
 
 def as_produced(row: Row) -> None:
     """In a ledger of finished goods, what was made is what came in, and not what was sent out."""
-    came_in = row.block.header.first("purchase")
-    if (
-        row.kind != OUTPUT
-        or row.is_dated
-        or row.is_from_title
-        or row.column.field not in ("issue", "opening")
-        or not came_in
-    ):
+    if row.kind != OUTPUT or row.is_dated or row.is_from_title:
         return
-    if (figure := Formula((came_in,)).figure_or_none(row.cells, row.index)) and figure.value >= 0:
-        row.value, row.working, row.months = figure.value, "", {}
-        row.column, row.places = came_in, [Place(row.block.grid.name, row.index, came_in.index)]
+    receipts = row.block.header.first("purchase")
+    if receipts is None or row.column.field not in ("issue", "opening"):
+        return
+    figure = Formula((receipts,)).figure_or_none(row.cells, row.index)
+    if figure is None or figure.value < 0:
+        return
+    row.value = figure.value
+    row.working = ""
+    row.months = {}
+    row.column = receipts
+    row.places = [Place(row.block.grid.name, row.index, receipts.index)]

@@ -21,9 +21,12 @@ class Structure(NamedTuple):
 
 def _stated_depth(text: str) -> int:
     """2, ..2, L2, 二级 or **."""
-    if found := re.search(r"\d+", text):
-        return int(found[0][:6])
-    return next((n for n, numeral in enumerate(_CHINESE_LEVELS) if numeral in text), len(text) or 1)
+    if number := re.search(r"\d+", text):
+        return int(number[0][:6])
+    for depth, numeral in enumerate(_CHINESE_LEVELS):
+        if numeral in text:
+            return depth
+    return len(text) or 1
 
 
 def _by_depth(depths: dict[int, int]) -> Parts:
@@ -41,53 +44,71 @@ def _by_depth(depths: dict[int, int]) -> Parts:
 def _by_number(numbers: dict[int, str]) -> Parts:
     """1.2 is a part of 1."""
     parts: Parts = defaultdict(list)
-    seen: dict[str, int] = {}
+    row_by_number: dict[str, int] = {}
     for row, written in numbers.items():
         number = written.replace("-", ".").strip(".")
-        if "." in number and (parent := seen.get(number.rpartition(".")[0])) is not None:
-            parts[parent].append(row)
-        seen[number] = row
+        parent_number, dot, _last = number.rpartition(".")
+        if dot and parent_number in row_by_number:
+            parts[row_by_number[parent_number]].append(row)
+        row_by_number[number] = row
     return dict(parts)
 
 
 def names_in(cells: Cells, row: int, *roles: str) -> set[str]:
-    return {folded(cells.text(row, column)) for column in cells.header.all(*roles)} - {""}
+    return {folded(text) for text in cells.texts(row, *roles)} - {""}
 
 
 def _by_parent(cells: Cells, rows: list[int]) -> Parts:
-    below = defaultdict(set)
+    rows_by_parent = defaultdict(set)
     for row in rows:
         for name in names_in(cells, row, "parent"):
-            below[name].add(row)
+            rows_by_parent[name].add(row)
     parts = {}
     for row in rows:
-        own = {part for name in names_in(cells, row, "name", "code") for part in below.get(name, ())} - {row}
-        if own:
-            parts[row] = sorted(own)
+        children: set[int] = set()
+        for name in names_in(cells, row, "name", "code"):
+            children |= rows_by_parent[name]
+        children.discard(row)
+        if children:
+            parts[row] = sorted(children)
     return parts
 
 
 def _by_indent(cells: Cells, names: dict[int, str]) -> Parts:
     """One indented row may be a stray space."""
     column = cells.header.all("name")[0].index
-    drawn = {row: len(name) - len(name.lstrip(BRANCHES)) for row, name in names.items()}
-    parts = _by_depth({row: cells.grid.indents.get((row, column), 0) + drawn[row] for row in names})
-    return {row: own for row, own in parts.items() if len(own) > 1 or _AN_ASSEMBLY.search(folded(names[row]))}
+    depths = {}
+    for row, name in names.items():
+        drawn_depth = len(name) - len(name.lstrip(BRANCHES))
+        depths[row] = cells.grid.indents.get((row, column), 0) + drawn_depth
+    parts = {}
+    for row, children in _by_depth(depths).items():
+        if len(children) > 1 or _AN_ASSEMBLY.search(folded(names[row])):
+            parts[row] = children
+    return parts
+
+
+def _by_level(levels: dict[int, str]) -> Parts:
+    if any(_DOTTED.fullmatch(level) for level in levels.values()):
+        return _by_number(levels)
+    return _by_depth({row: _stated_depth(level) for row, level in levels.items()})
 
 
 def structure_of(cells: Cells) -> Structure:
     """Of all its named rows, since an assembly may have no amount of its own."""
-    header = cells.header
-    names = {row: name for row in cells.block.rows if (name := cells.text(row, header.first("name")))}
+    names = {}
+    for row in cells.block.rows:
+        if name := cells.name(row):
+            names[row] = name
     if not names or cells.block.is_ours:
         return Structure({})
-    if level := header.first("level"):
-        texts = {row: cells.text(row, level) for row in names}
-        if any(map(_DOTTED.fullmatch, texts.values())):
-            return Structure(_by_number(texts), True)
-        return Structure(_by_depth({row: _stated_depth(text) for row, text in texts.items()}), True)
-    if header.all("parent"):
-        return Structure(_by_parent(cells, list(names)), True)
-    serial = header.first("serial")
-    by_number = _by_number({row: cells.text(row, serial) for row in names}) if serial else {}
-    return Structure(by_number or _by_indent(cells, names))
+    if level_column := cells.header.first("level"):
+        levels = {row: cells.text(row, level_column) for row in names}
+        return Structure(_by_level(levels), is_declared=True)
+    if cells.header.all("parent"):
+        return Structure(_by_parent(cells, list(names)), is_declared=True)
+    if serial_column := cells.header.first("serial"):
+        serials = {row: cells.text(row, serial_column) for row in names}
+        if parts := _by_number(serials):
+            return Structure(parts)
+    return Structure(_by_indent(cells, names))
