@@ -236,6 +236,8 @@ class Candidates:
             running = "cumulative" if is_cumulative else "reading"
             return Formula(formula.plus, times=self.first("multiplier"), running=running)
         filled = [column for column in formula.plus if not self.is_always(column, 0)]
+        if not filled:
+            return None
         if is_cumulative:
             return Formula((filled[-1],))
         return Formula((filled[-1],), (filled[0],), times=self.first("multiplier"))

@@ -35,6 +35,17 @@ def _with_weight_each(count: Formula, each: Column) -> Formula:
     return replace(count, each=each, check=check)
 
 
+def _distinct(formulas: list[Formula]) -> list[Formula]:
+    """Of those that differ only in their signs, the last keeps the bare key, which stored answers mean by it."""
+    last_by_key = {formula.key: formula for formula in formulas}
+    by_key = {}
+    for formula in formulas:
+        if formula.minus != last_by_key[formula.key].minus:
+            formula = replace(formula, variant=f"-less{len(formula.minus)}")
+        by_key[formula.key] = formula
+    return list(by_key.values())
+
+
 class Chooser:
     """In place of a formula, its methods give None while a question is open, and where nothing is to be read."""
 
@@ -89,8 +100,7 @@ class Chooser:
 
     def ask_which(self, formulas: list[Formula], topic: str = "amount", text: Text | None = None) -> Formula | None:
         """With the figures of the row that tells them apart best."""
-        by_key = {formula.key: formula for formula in formulas}
-        formulas = list(by_key.values())[:MOST_CHOICES]
+        formulas = _distinct(formulas)[:MOST_CHOICES]
 
         def different_amounts(row: int) -> int:
             figures = [formula.figure_or_none(self.cells, row) for formula in formulas]

@@ -84,6 +84,7 @@ class Formula:
     allocation: Column | None = None
     check: "Formula | None" = None  # It gives the same amounts, shows how, and serves where this one's cells are blank.
     running: str = ""  # "reading" or "cumulative": a row's amount is what it adds to the row before.
+    variant: str = ""  # Tells it from another that has the same columns with other signs.
 
     @property
     def columns(self) -> list[Column]:
@@ -93,7 +94,7 @@ class Formula:
 
     @property
     def key(self) -> str:
-        return "-".join(str(column.index) for column in self.columns)
+        return "-".join(str(column.index) for column in self.columns) + self.variant
 
     @property
     def title(self) -> str:

@@ -192,7 +192,7 @@ def _settle_sum_columns(cells: Cells, all_series: list[Series]) -> None:
     for series in all_series:
         for column in series.columns:
             owner[column] = series
-    for whole in {column.sums_into for column in owner if column.sums_into in owner}:
+    for whole in dict.fromkeys(column.sums_into for column in owner if column.sums_into in owner):
         parts = [column for column in owner if column.sums_into is whole]
         if whole is None or all(owner[part] is owner[whole] for part in parts):
             continue

@@ -291,3 +291,13 @@ def test_one_question_may_lead_to_the_next():
 def test_a_later_table_with_its_own_title_does_not_take_the_first_ones_basis():
     first, second = read("单台用量 / 名称,用量(g) / 钢,5 / 能源 / 名称,数量(kWh) / 电,9").rows
     assert (first.basis.unit, second.basis) == ("台", None)
+
+
+def test_a_movement_is_offered_with_either_sign():
+    text = "名称,单位,期初,购入,调出,期末 / 钢,t,10,100,20,5"
+    assert said(answered(text, "购入 − 调出")) == "钢 85 t"
+    assert said(read(text, {"0-0.amount": "2-3-4-5"})) == "钢 125 t"  # As stored answers mean it.
+
+
+def test_a_running_total_that_stays_at_zero():
+    assert said(read("累计用量表 / 名称,单位,1月,2月,3月 / 钢,t,0,0,0")) == "钢 0 t"
