@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from typing import NamedTuple
 
 from django.http import QueryDict
 from openpyxl.utils.cell import column_index_from_string, coordinate_from_string
@@ -13,10 +14,21 @@ from cfpweb.engine.text import say
 from cfpweb.engine.values import storable
 from cfpweb.tabular.grid import MAX_COLUMNS
 
-RECALLED, SHOWN, PAGE = "recalled", "shown", "page"  # Kept among the answers, though they only steer the page.
+# Kept among the answers, though they only steer the page.
+RECALLED = "recalled"
+SHOWN = "shown"
+PAGE = "page"
+
 BLANK = " "  # A corrected cell that is emptied. An empty answer is none.
-MOST_ANSWERS, LONGEST_KEY, LONGEST_ANSWER = 10_000, 300, 1000
-_NO_ANSWERS = ("csrfmiddlewaretoken", "seen", "save", "set", "forget", "address", "content")
+MOST_ANSWERS = 10_000
+LONGEST_KEY = 300
+LONGEST_ANSWER = 1000
+_NOT_ANSWERS = ("csrfmiddlewaretoken", "seen", "save", "set", "forget", "address", "content")
+
+
+class SheetPage(NamedTuple):
+    sheet: int
+    first_row: int
 
 
 def setting(key: str, answer: str = "") -> str:
@@ -24,25 +36,41 @@ def setting(key: str, answer: str = "") -> str:
     return json.dumps([key, answer], ensure_ascii=False)
 
 
-def shown_place(answers: dict[str, str]) -> tuple[int, int] | None:
-    """The sheet and the first row that the user has turned to."""
+def shown_page(answers: dict[str, str]) -> SheetPage | None:
+    """The page that the user has turned to."""
     sheet, _dot, row = answers.get(SHOWN, "").partition(".")
-    return (int(sheet[:6]), int(row[:6])) if sheet.isdecimal() and row.isdecimal() else None
+    if not sheet.isdecimal() or not row.isdecimal():
+        return None
+    return SheetPage(int(sheet[:6]), int(row[:6]))
 
 
-def _correction(posted: QueryDict) -> dict[str, str]:
-    typed = narrowed(posted.get("address", ""))
-    sheet = posted.get(SHOWN, "0").partition(".")[0]
-    if not typed:
+def _field_answers(answers: dict[str, str], posted: QueryDict) -> dict[str, str]:
+    fields = {}
+    for key, values in posted.lists():
+        if key in _NOT_ANSWERS:
+            continue
+        # Rows of one name each have a menu for its kind; the changed one counts.
+        changed = [value for value in values if value != answers.get(key, "")]
+        answer = changed[0] if changed else values[0]
+        if answer or not key.startswith("cell."):
+            fields[key] = answer
+    return fields
+
+
+def _cell_correction(posted: QueryDict) -> dict[str, str]:
+    address = narrowed(posted.get("address", ""))
+    if not address:
         return {}
+    sheet = posted.get(SHOWN, "0").partition(".")[0]
     with suppress(CellCoordinatesException, ValueError):
-        letters, row = coordinate_from_string(typed.rpartition("!")[2])
-        if (column := column_index_from_string(letters)) <= MAX_COLUMNS:
+        letters, row = coordinate_from_string(address.rpartition("!")[2])
+        column = column_index_from_string(letters)
+        if column <= MAX_COLUMNS:
             return {f"cell.{sheet}.{row - 1}.{column - 1}": posted.get("content", "") or BLANK}
-    raise InvalidValueError(say("“%(value)s” is not a cell's address. Write it like B4.", value=typed[:40]))
+    raise InvalidValueError(say("“%(value)s” is not a cell's address. Write it like B4.", value=address[:40]))
 
 
-def _pressed(posted: QueryDict) -> dict[str, str]:
+def _button_answer(posted: QueryDict) -> dict[str, str]:
     with suppress(ValueError, TypeError, RecursionError):
         key, answer = json.loads(posted.get("set", ""))
         return {str(key): str(answer)}
@@ -54,12 +82,8 @@ def with_posted(answers: dict[str, str], posted: QueryDict) -> dict[str, str]:
     if "forget" in posted:
         return {}
     merged = dict(answers)
-    fields = {}
-    for key, values in posted.lists():  # Rows of one name each have a menu for its kind; the changed one counts.
-        if key not in _NO_ANSWERS:
-            fields[key] = next((value for value in values if value != answers.get(key, "")), values[0])
-    typed_over = {key: value for key, value in fields.items() if value or not key.startswith("cell.")}
-    for key, answer in (typed_over | _correction(posted) | _pressed(posted)).items():
+    new_answers = _field_answers(answers, posted) | _cell_correction(posted) | _button_answer(posted)
+    for key, answer in new_answers.items():
         if len(key) > LONGEST_KEY or len(answer) > LONGEST_ANSWER or len(merged) > MOST_ANSWERS:
             raise InvalidValueError(say("This answer is too long."))
         if answer:

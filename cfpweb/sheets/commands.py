@@ -14,7 +14,7 @@ from cfpweb.sheets.memory import remember
 from cfpweb.sheets.models import Import, Upload
 from cfpweb.sheets.origin import carries_factors
 from cfpweb.sheets.plan import Plan
-from cfpweb.sheets.undoing import Undoing, named
+from cfpweb.sheets.undoing import Undoing, listed_names
 from cfpweb.studies.editing import Edit, OutdatedError, editing
 from cfpweb.studies.models import Study
 from cfpweb.studies.rights import may_enter, require, require_right
@@ -38,13 +38,13 @@ def _latest_event(study: Study) -> int:
     return study.events.values_list("pk", flat=True).first() or 0
 
 
-def _attach_source(edit: Edit, made: Import, source: Attachment, *, names_factors: bool) -> None:
-    for table in made.tables:
+def _attach_source(edit: Edit, record: Import, source: Attachment, *, names_factors: bool) -> None:
+    for table in record.tables:
         existing = find_attached(edit.study, table, "", source)
         if existing is None:
-            made.evidence.add(write_attachment(edit, table, "", source, by_import=True, names_factors=names_factors))
+            record.evidence.add(write_attachment(edit, table, "", source, by_import=True, names_factors=names_factors))
         elif existing.imports.exists():
-            made.evidence.add(existing)
+            record.evidence.add(existing)
 
 
 def save_import(plan: Plan, *, by: User, upload: Upload) -> Import:
@@ -58,7 +58,7 @@ def save_import(plan: Plan, *, by: User, upload: Upload) -> Import:
     with stored_on_disk([source]), editing(study, by=by, right=may_enter) as edit:
         first_event = _latest_event(study) + 1
         edit.save_changes(changes)
-        made = study.imports.create(
+        record = study.imports.create(
             user=by,
             upload_number=upload.pk,
             name=plan.file.name,
@@ -68,41 +68,41 @@ def save_import(plan: Plan, *, by: User, upload: Upload) -> Import:
             first_event=first_event,
             last_event=_latest_event(study),
         )
-        _attach_source(edit, made, source, names_factors=names_factors)
+        _attach_source(edit, record, source, names_factors=names_factors)
         remember(study, plan.reading)
-        edit.log("import", str(made.pk), made.name, None, {})
+        edit.log("import", str(record.pk), record.name, None, {})
         study.uploads.filter(pk=upload.pk).delete()
-    return made
+    return record
 
 
-def _write_undoing(edit: Edit, made: Import, undoing: Undoing) -> None:
+def _write_undoing(edit: Edit, record: Import, undoing: Undoing) -> None:
     if undoing.obstacles:
         raise InvalidValueError(
             say(
                 "Nothing was undone, since later work would be lost or misread: %(names)s. "
                 "First undo the later import, or change or delete these rows by hand.",
-                names=named(undoing.obstacles),
+                names=listed_names(undoing.obstacles),
             )
         )
     edit.save_changes(undoing.changes)
-    for evidence in edit.study.evidence.filter(imports=made, by_import=True, removed=False):
+    for evidence in edit.study.evidence.filter(imports=record, by_import=True, removed=False):
         if not evidence.imports.filter(undone=False).exists():
             write_removal(edit, evidence)
-    edit.log("undo", str(made.pk), made.name, None, {})
+    edit.log("undo", str(record.pk), record.name, None, {})
 
 
 @collector_paused()
-def undo_import(study: Study, *, by: User, made: Import) -> list[str]:
+def undo_import(study: Study, *, by: User, record: Import) -> list[str]:
     """Gives the processes whose basis or output stays. Raises InvalidValueError, or OutdatedError."""
-    undoing = Undoing(study, made)
-    still_standing = study.imports.filter(pk=made.pk, undone=False)
+    undoing = Undoing(study, record)
+    still_standing = study.imports.filter(pk=record.pk, undone=False)
     try:
         with editing(study, by=by, right=may_enter) as edit:
             if not still_standing.update(undone=True):  # As after a double click.
                 return []
-            _write_undoing(edit, made, undoing)
+            _write_undoing(edit, record, undoing)
     except OutdatedError:
         if still_standing.exists():
             raise
         return []
-    return undoing.kept
+    return undoing.kept_processes

@@ -18,7 +18,9 @@ class SourceFile(NamedTuple):
 def _extensions(data: bytes) -> tuple[str, ...]:
     """Those under which this content opens, the usual one first. Plants' systems export anything as .xls."""
     if data.startswith(b"PK\x03\x04"):
-        return ("ods",) if b"content.xml" in data else ("xlsx", "xlsm", "xltx", "et")
+        if b"content.xml" in data:
+            return ("ods",)
+        return ("xlsx", "xlsm", "xltx", "et")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         return ("xls", "et")
     start = data[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
@@ -28,13 +30,16 @@ def _extensions(data: bytes) -> tuple[str, ...]:
         return ("mht", "mhtml", "xls")
     if start.startswith(b"<"):
         return ("html", "htm", "xls")
-    return ("txt", "tsv", "csv", "xls") if b"\t" in start else ("csv", "txt", "tsv", "xls")
+    if b"\t" in start:
+        return ("txt", "tsv", "csv", "xls")
+    return ("csv", "txt", "tsv", "xls")
 
 
 def source_file(upload: Upload) -> SourceFile:
     """The content decides how a file is read, so its name may lack the extension that opens it."""
-    data, name = bytes(upload.data), upload.name
-    fitting = _extensions(data)
-    if PurePath(name).suffix[1:].lower() not in fitting:
-        name = f"{name}.{fitting[0]}"
+    data = bytes(upload.data)
+    name = upload.name
+    extensions = _extensions(data)
+    if PurePath(name).suffix[1:].lower() not in extensions:
+        name = f"{name}.{extensions[0]}"
     return SourceFile(name[-_LONGEST_NAME:], sha256(data).hexdigest())

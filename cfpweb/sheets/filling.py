@@ -1,6 +1,6 @@
 """Puts one imported row's cells into a line, by the rules of a typed row."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from math import isclose
 
 from cfpweb.engine import rules
@@ -25,131 +25,175 @@ COLUMNS = {
     "quality": ("date",),
     "months": ("amount",),
 }
+_TEXT_KEYS = {"group", "place", "note", "gas", "material", "specification", "assembly"}
 _LONGEST_TEXT = 20_000
 
 
-def same(old: float | None, new: float | None) -> bool:
+def same_number(old: float | None, new: float | None) -> bool:
     """A spreadsheet keeps 15 digits."""
-    return old == new or (old is not None and new is not None and isclose(old, new, rel_tol=1e-14))
+    if old is None or new is None:
+        return old == new
+    return isclose(old, new, rel_tol=1e-14)
 
 
 def _keep_digits(old: float | None, new: float | None) -> float | None:
-    return old if same(old, new) else new
+    return old if same_number(old, new) else new
+
+
+def first_journey(line: Line) -> Document:
+    """Its first transport leg, or else its route. Empty if it has neither."""
+    if line.transport:
+        return line.transport[0]
+    return line.route or {}
+
+
+def problem_remark(row: Row, field: str, cause: Text) -> Remark:
+    """At the cell of the row that gave this field."""
+    return row.remark(cause, *COLUMNS.get(field, (field,)))
+
+
+def _source_document(row: Row, file: SourceFile) -> Document:
+    working = row.working
+    if row.corrections:
+        working = f"{row.working or digits(row.value)} [{'; '.join(row.corrections)}]"
+    cells = row.source_cells
+    if len(cells) > _LONGEST_TEXT:
+        cells = cells[: cells.rindex(",", 0, _LONGEST_TEXT - 3)] + ", …"
+    parts = {
+        "file": file.name,
+        "sheet": row.block.grid.name[:200],
+        "cells": cells,
+        "working": working[:_LONGEST_TEXT],
+        "sha256": file.sha256,
+    }
+    return {key: text for key, text in parts.items() if text}
 
 
 class Filler:
     def __init__(self, row: Row, line: Line) -> None:
-        self.row, self.line, self.problems = row, line, list[Remark]()
+        self.row = row
+        self.line = line
+        self.problems: list[Remark] = []
         self.document: Document = line_document(line, line.process.sheet)
 
     def refuse(self, field: str, cause: Text) -> None:
-        self.problems.append(self.row.remark(cause, *COLUMNS.get(field, (field,))))
+        self.problems.append(problem_remark(self.row, field, cause))
 
-    def chosen(self, field: str, read: Callable[[str], str | None]) -> str:
-        if (written := self.row.more.get(field)) and (choice := read(written)):
+    def read_choice(self, field: str, read: Callable[[str], str | None]) -> str:
+        written = self.row.more.get(field)
+        if not written:
+            return ""
+        choice = read(written)
+        if choice:
             return choice
-        is_needed = self.row.block.is_ours or (field == "mode" and self.row.more.get("distance"))
-        if written and not is_needed:  # A plant's own words, such as 电费发票 under 数据来源.
-            self.row.notes.append(say("“%(value)s” is not one of the form's choices, and is not kept.", value=written))
-        elif written:
+        is_mode_of_a_journey = field == "mode" and self.row.more.get("distance")
+        if self.row.block.is_ours or is_mode_of_a_journey:
             self.refuse(field, say("“%(value)s” is not understood here. Use one of the form's choices.", value=written))
+        else:  # A plant's own words, such as 电费发票 under 数据来源.
+            self.row.notes.append(say("“%(value)s” is not one of the form's choices, and is not kept.", value=written))
         return ""
 
-    def source(self, file: SourceFile) -> Document:
-        row = self.row
-        working = (
-            f"{row.working or digits(row.value)} [{'; '.join(row.corrections)}]" if row.corrections else row.working
-        )
-        cells = row.source_cells
-        if len(cells) > _LONGEST_TEXT:
-            cells = cells[: cells.rindex(",", 0, _LONGEST_TEXT - 3)] + ", …"
-        parts = {
-            "file": file.name,
-            "sheet": row.block.grid.name[:200],
-            "cells": cells,
-            "working": working[:_LONGEST_TEXT],
-        }
-        return {key: text for key, text in parts.items() if text} | {"sha256": file.sha256}
+    def usage_gives_the_amount(self) -> bool:
+        usage = self.line.usage
+        if not usage or self.row.unit != "kWh":
+            return False
+        return same_number(usage["power_kw"] * usage["hours_per_year"] * usage["years"], self.row.amount)
 
-    def amount(self, file: SourceFile, months: dict[str, float]) -> None:
+    def fill_amount(self, file: SourceFile, months: dict[str, float]) -> None:
         """An amount that stays the same keeps the cells and the months that it came from."""
-        row, usage = self.row, self.line.usage
-        if (
-            usage
-            and row.unit == "kWh"
-            and same(usage["power_kw"] * usage["hours_per_year"] * usage["years"], row.amount)
-        ):
+        if self.usage_gives_the_amount():
             return
-        is_unchanged = same(self.line.amount, row.amount) and self.line.unit == row.unit
-        if not is_unchanged or (months and months != self.line.months):
-            self.document |= {"source": self.source(file), "months": months}
-        if self.line.unit and self.line.unit != row.unit:
+        row = self.row
+        line = self.line
+        is_unchanged = same_number(line.amount, row.amount) and line.unit == row.unit
+        has_new_months = bool(months) and months != line.months
+        if not is_unchanged or has_new_months:
+            self.document["source"] = _source_document(row, file)
+            self.document["months"] = months
+        if line.unit and line.unit != row.unit:
             self.document.pop("conversion", None)  # It said what one of the old unit equals.
         self.document.pop("usage", None)
-        self.document |= {"amount": _keep_digits(self.line.amount, row.amount), "unit": row.unit}
+        self.document["amount"] = _keep_digits(line.amount, row.amount)
+        self.document["unit"] = row.unit
 
-    def texts(self) -> None:
-        more, categories = self.row.more, self.line.study.product_rule.categories
-        for key in more.keys() & {"group", "place", "note", "gas", "material", "specification", "assembly"}:
-            if (more[key] or "") != self.document.get(key, "").strip():
-                put(self.document, key, more[key])
-        if "category" in more and categories:
-            put(
-                self.document,
-                "category",
-                self.chosen("category", lambda text: choices.category_of(text, categories.choices)),
-            )
-        if "per_amount" in more or "per_unit" in more:
-            amount = _keep_digits((self.line.conversion or {}).get("amount"), more.get("per_amount"))
-            given = {"amount": amount, "unit": more.get("per_unit")}
-            put(self.document, "conversion", {key: value for key, value in given.items() if value is not None})
+    def fill_texts(self) -> None:
+        cells = self.row.more
+        for key in cells.keys() & _TEXT_KEYS:
+            if (cells[key] or "") != self.document.get(key, "").strip():
+                put(self.document, key, cells[key])
 
-    def flow(self, flow: str) -> None:
-        """A proposed gas is withheld where the amount is not its mass. The row is then saved, and gets a finding."""
-        document, row = self.document, self.row
-        is_given = "gas" in document
-        rows.set_flow(document, flow, self.line.study.product_rule.gwp_set, former_name=self.line.name)
-        if is_given or "gas" not in document:
+    def fill_category(self) -> None:
+        categories = self.line.study.product_rule.categories
+        if "category" in self.row.more and categories:
+            category = self.read_choice("category", lambda text: choices.category_of(text, categories.choices))
+            put(self.document, "category", category)
+
+    def fill_conversion(self) -> None:
+        cells = self.row.more
+        if "per_amount" not in cells and "per_unit" not in cells:
             return
-        units = (row.unit, document.get("conversion", {}).get("unit", ""))
+        saved = self.line.conversion or {}
+        given = {"amount": _keep_digits(saved.get("amount"), cells.get("per_amount")), "unit": cells.get("per_unit")}
+        put(self.document, "conversion", {key: value for key, value in given.items() if value is not None})
+
+    def fill_flow(self, flow: str) -> None:
+        had_gas = "gas" in self.document
+        rows.set_flow(self.document, flow, self.line.study.product_rule.gwp_set, former_name=self.line.name)
+        if not had_gas and "gas" in self.document:
+            self.check_proposed_gas()
+
+    def check_proposed_gas(self) -> None:
+        """It is withheld where the amount is not its mass. The row is then saved, and gets a finding."""
+        gas = self.document["gas"]
+        units = (self.row.unit, self.document.get("conversion", {}).get("unit", ""))
         has_a_mass = any(is_unit(unit) and dimension(unit) == "mass" for unit in units)
-        if may_be_converted(row, document["gas"]):
-            note = say(
-                "Its amount may be stated as CO₂e, nitrogen or carbon, so it is not taken as %(gas)s.",
-                gas=document.pop("gas"),
-            )
-            row.notes.append(note)
-        elif document["kind"] == "emission" and not has_a_mass:
+        if may_be_converted(self.row, gas):
+            note = say("Its amount may be stated as CO₂e, nitrogen or carbon, so it is not taken as %(gas)s.", gas=gas)
+        elif self.document["kind"] == "emission" and not has_a_mass:
             note = say(
                 "It counts as zero until its mass is known. Afterwards give what one %(unit)s weighs, and set its "
                 "gas to %(gas)s.",
-                unit=row.unit,
-                gas=document.pop("gas"),
+                unit=self.row.unit,
+                gas=gas,
             )
-            row.notes.append(note)
+        else:
+            return
+        del self.document["gas"]
+        self.row.notes.append(note)
 
-    def supply(self) -> None:
+    def fill_supply(self) -> None:
         """One that someone chose stands. One that came from the row's name follows it."""
         if self.line.supply in ("", supply_in_name(self.line.name)):
             put(self.document, "supply", supply_in_name(self.row.name))
 
-    def journey(self, leg_stage: str | None, fresh: bool) -> None:
-        more, line = self.row.more, self.line
-        before = line.transport[0] if line.transport else line.route or {}
-        mode = self.chosen("mode", choices.mode_of) if "mode" in more else before.get("mode", "")
-        distance = _keep_digits(before.get("distance_km"), more.get("distance", before.get("distance_km")))
-        if not rows.fits_in_a_row(line):
-            if more.get("distance") is not None:
+    def fill_journey(self, leg_stage: str | None, fresh: bool) -> None:
+        cells = self.row.more
+        saved = first_journey(self.line)
+        saved_mode = saved.get("mode", "")
+        saved_distance = saved.get("distance_km")
+        mode = self.read_choice("mode", choices.mode_of) if "mode" in cells else saved_mode
+        distance = _keep_digits(saved_distance, cells.get("distance", saved_distance))
+        if not rows.fits_in_a_row(self.line):
+            if cells.get("distance") is not None:
                 self.refuse("distance", say("This row has several legs or routes. Change them in the browser."))
-        elif not self.problems and (fresh or (mode, distance) != (before.get("mode", ""), before.get("distance_km"))):
+            return
+        if self.problems:
+            return
+        if fresh or mode != saved_mode or distance != saved_distance:
             for field, cause in rows.set_journey(self.document, mode, distance, leg_stage):
                 self.refuse(field, cause)
 
-    def quality(self) -> Iterator[tuple[str, object]]:
-        more = self.row.more
-        yield from (("source", self.chosen("source", choices.source_of)),) if "source" in more else ()
-        yield from (("type", self.chosen("type", choices.type_of)),) if "type" in more else ()
-        yield from (("year", more["date"] and more["date"].year),) if "date" in more else ()
+    def fill_quality(self) -> None:
+        cells = self.row.more
+        quality = dict(self.line.quality or {})
+        if "source" in cells:
+            put(quality, "source", self.read_choice("source", choices.source_of))
+        if "type" in cells:
+            put(quality, "type", self.read_choice("type", choices.type_of))
+        if "date" in cells:
+            put(quality, "year", cells["date"].year if cells["date"] else None)
+        if quality or self.line.quality is not None:
+            self.line.quality = quality
 
     def fill(
         self,
@@ -161,22 +205,25 @@ class Filler:
         months: dict[str, float],
     ) -> None:
         """A fresh line is one that has no other source than this row."""
-        line, section = self.line, section_of(self.line.process.sheet.table, flow)
+        line = self.line
+        section = section_of(line.process.sheet.table, flow)
         if fresh or self.row.name != line.name.strip():
             self.document["name"] = self.row.name
-        self.amount(file, months)
-        self.texts()
-        is_new_name = fresh or self.document["name"] != line.name
-        is_edited = is_new_name or flow != line.flow or self.document.get("gas", "") != line.gas
-        if is_edited or not self.row.block.is_ours:
-            self.flow(flow)
-        if flow == ELECTRICITY and (is_new_name or flow != line.flow):
-            self.supply()
+        self.fill_amount(file, months)
+        self.fill_texts()
+        self.fill_category()
+        self.fill_conversion()
+        has_new_name_or_flow = fresh or self.document["name"] != line.name or flow != line.flow
+        has_new_gas = self.document.get("gas", "") != line.gas
+        if has_new_name_or_flow or has_new_gas or not self.row.block.is_ours:
+            self.fill_flow(flow)
+        if flow == ELECTRICITY and has_new_name_or_flow:
+            self.fill_supply()
         if fresh:
             rows.preset_stage(self.document, section)
-        self.journey((suggestion and suggestion.leg_stage) or section.leg_stage, fresh)
-        own = dict(line.quality or {})
-        for key, value in self.quality():
-            put(own, key, value)
-        line.quality = own if own or line.quality is not None else None
+        leg_stage = section.leg_stage
+        if suggestion and suggestion.leg_stage:
+            leg_stage = suggestion.leg_stage
+        self.fill_journey(leg_stage, fresh)
+        self.fill_quality()
         fill_line(line, self.document)

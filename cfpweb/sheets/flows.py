@@ -17,25 +17,39 @@ def kind_key(row: Row) -> str:
     return f"{KIND}{row.words[:200]}"
 
 
+def _explicit_kind(row: Row, row_answer: str, block_answer: str) -> str | None:
+    """The user's word for the row comes first, then the file's, then the user's word for the whole block."""
+    if row_answer in FLOWS or row_answer == OUTPUT:
+        return row_answer
+    kind_in_file = stated_kind(row)
+    if kind_in_file:
+        return kind_in_file
+    if block_answer == OUTPUT:
+        return OUTPUT
+    if block_answer in FLOWS and row.kind != OUTPUT:
+        return block_answer
+    return None
+
+
 def settle_kinds(reading: Reading, product: str) -> tuple[list[Row], set[Row]]:
     """The rows to import, and those among them whose kind is stated rather than inferred."""
-    answers, kept, stated = reading.interview.answers, [], set()
+    answers = reading.interview.answers
+    rows = []
+    rows_with_stated_kind = set()
     for row in reading.rows:
-        own, for_the_block = answers.get(kind_key(row), ""), answers.get(f"{row.block.key}.flow", "")
-        if own == SKIP:
+        row_answer = answers.get(kind_key(row), "")
+        if row_answer == SKIP:
             row.skip(say("Left out by you"))
             continue
-        kept.append(row)
+        rows.append(row)
         if row.words == folded(product) and not row.block.is_ours:
             row.kind = OUTPUT
             as_produced(row)
-        kind = own if own in FLOWS or own == OUTPUT else stated_kind(row)
-        if not kind and (for_the_block == OUTPUT or (for_the_block in FLOWS and row.kind != OUTPUT)):
-            kind = for_the_block
+        kind = _explicit_kind(row, row_answer, answers.get(f"{row.block.key}.flow", ""))
         if kind:
             row.kind = kind
-            stated.add(row)
-    return kept, stated
+            rows_with_stated_kind.add(row)
+    return rows, rows_with_stated_kind
 
 
 def ask_treatment(row: Row) -> None:

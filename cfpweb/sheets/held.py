@@ -19,8 +19,8 @@ _lock = Lock()
 
 
 def _key(study: Study, upload: Upload, answers: Mapping[str, str], digest: str) -> tuple[object, ...]:
-    telling = tuple(sorted((key, answer) for key, answer in answers.items() if key != SHOWN))
-    return upload.pk, upload.at, study.revision, study.state, digest, telling
+    deciding_answers = sorted((key, answer) for key, answer in answers.items() if key != SHOWN)
+    return upload.pk, upload.at, study.revision, study.state, digest, tuple(deciding_answers)
 
 
 def hold(plan: Plan, upload: Upload) -> None:
@@ -29,7 +29,8 @@ def hold(plan: Plan, upload: Upload) -> None:
     with _lock:
         _plans[_key(plan.study, upload, plan.reading.interview.answers, plan.digest)] = plan
         while len(_plans) > MOST_PLANS:
-            del _plans[next(iter(_plans))]
+            oldest_key = next(iter(_plans))
+            del _plans[oldest_key]
 
 
 def take(study: Study, upload: Upload, answers: dict[str, str], digest: str) -> Plan | None:

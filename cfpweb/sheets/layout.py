@@ -1,6 +1,6 @@
 """A data-collection table as rows of cells, in the form that the reader understands again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -8,8 +8,10 @@ from django.utils.translation import gettext as _
 from cfpweb.engine import rules
 from cfpweb.engine import vocabulary as words
 from cfpweb.engine.layout import OTHER, sections_of
+from cfpweb.engine.text import Text
 from cfpweb.language import local
 from cfpweb.reports.cells import cell
+from cfpweb.sheets.filling import first_journey
 from cfpweb.studies import rows
 from cfpweb.studies.documents import scope_document
 from cfpweb.studies.models import Line, Sheet, UnitProcess
@@ -25,82 +27,116 @@ class SheetRow(NamedTuple):
     columns: tuple[str, ...] = ()  # What each cell of a header or entry is.
     flows: tuple[str, ...] = ()
 
+    @property
+    def is_blank(self) -> bool:
+        return all(value in (None, "") for value in self.cells)
 
-def _columns(process: UnitProcess, section: rules.Section) -> dict[str, str]:
+
+def _column_titles(process: UnitProcess, section: rules.Section) -> dict[str, str]:
     titles = {str(key): local(title) for key, title in section.columns.items()}
-    titles["amount"] += f" ({_('total for the period') if process.totals else _('per functional unit')})"
+    basis = _("total for the period") if process.totals else _("per functional unit")
+    titles["amount"] += f" ({basis})"
     titles.setdefault("flow", _("Kind"))
     if section is OTHER:
         titles["gas"] = _("Greenhouse gas")
-    more = {"per_amount": _("One unit equals"), "per_unit": _("In the unit"), "source": _("Data source")}
-    return titles | more | {"type": _("Data type"), "date": _("Data year"), "note": _("Note"), "id": "cfpweb ID"}
-
-
-def _values(line: Line) -> dict[str, Value]:
-    parsed, quality, conversion = parsed_line(line), line.quality or {}, line.conversion or {}
-    journey = (line.transport[0] if line.transport else line.route or {}) if rows.fits_in_a_row(line) else {}
-    values: dict[str, Value] = {
-        key: cell(parsed, key, line.study.product_rule) for key in ("flow", "category", "gas", "unit", "place", "note")
+    return titles | {
+        "per_amount": _("One unit equals"),
+        "per_unit": _("In the unit"),
+        "source": _("Data source"),
+        "type": _("Data type"),
+        "date": _("Data year"),
+        "note": _("Note"),
+        "id": "cfpweb ID",
     }
-    for key, choices, chosen in [
-        ("mode", words.MODES, journey.get("mode")),
-        ("source", words.LINE_SOURCES, quality.get("source")),
-        ("type", words.LINE_TYPES, quality.get("type")),
-    ]:
-        values[key] = local(choices.get(chosen or "", ""))
-    return values | {
+
+
+def _label(labels: Mapping[str, Text], key: str | None) -> str:
+    return local(labels.get(key or "", ""))
+
+
+def _line_values(line: Line) -> dict[str, Value]:
+    parsed = parsed_line(line)
+    quality = line.quality or {}
+    conversion = line.conversion or {}
+    journey = first_journey(line) if rows.fits_in_a_row(line) else {}
+    values: dict[str, Value] = {
         "group": line.group,
         "name": line.name,
         "amount": None if line.awaits_amount else parsed.quantity[0],
+        "mode": _label(words.MODES, journey.get("mode")),
         "distance": journey.get("distance_km"),
         "per_amount": conversion.get("amount"),
         "per_unit": conversion.get("unit"),
+        "source": _label(words.LINE_SOURCES, quality.get("source")),
+        "type": _label(words.LINE_TYPES, quality.get("type")),
         "date": quality.get("year"),
         "id": line.key,
     }
+    for key in ("flow", "category", "gas", "unit", "place", "note"):
+        values[key] = cell(parsed, key, line.study.product_rule)
+    return values
 
 
-def _suggested(section: rules.Section, taken: set[str], rule: rules.Rule) -> Iterator[dict[str, Value]]:
+def _suggested_values(section: rules.Section, taken_names: set[str], rule: rules.Rule) -> Iterator[dict[str, Value]]:
     for row in section.rows:
-        if not taken & {row.name.zh, row.name.en}:
-            category = rule.categories.choices[row.category] if rule.categories and row.category else ""
-            names = {
-                "name": row.name,
-                "group": row.group or "",
-                "flow": words.FLOWS.get(row.flow or "", ""),
-                "category": category,
-            }
-            yield {"unit": row.unit, "gas": row.gas, **{key: local(text) for key, text in names.items()}}
+        if row.name.zh in taken_names or row.name.en in taken_names:
+            continue
+        category = ""
+        if rule.categories and row.category:
+            category = local(rule.categories.choices[row.category])
+        yield {
+            "name": local(row.name),
+            "group": local(row.group or ""),
+            "flow": _label(words.FLOWS, row.flow),
+            "category": category,
+            "unit": row.unit,
+            "gas": row.gas,
+        }
+
+
+def _output_rows(process: UnitProcess, filled: bool) -> Iterator[SheetRow]:
+    columns = ("name", "amount", "unit")
+    name = process.output.get("name") or process.study.product.name
+    amount = process.output.get("amount") if filled else None
+    yield SheetRow("section", [_("Product output")])
+    yield SheetRow("header", [_("Product name"), _("Quantity produced"), _("Unit")], columns)
+    yield SheetRow("entry", [name, amount, process.output.get("unit")], columns)
+
+
+def _section_rows(process: UnitProcess, section: rules.Section, lines: list[Line], filled: bool) -> Iterator[SheetRow]:
+    titles = _column_titles(process, section)
+    columns = tuple(titles)
+    flows = tuple(rows.section_flows(process, section))
+    yield SheetRow("section", [local(section.title)])
+    yield SheetRow("header", list(titles.values()), columns)
+    entries = [_line_values(line) for line in lines]
+    if process.preset or not filled:
+        entries += _suggested_values(section, {line.name for line in lines}, process.study.product_rule)
+    spare_entries: list[dict[str, Value]] = [{}] * SPARE_ROWS
+    for values in entries + spare_entries:
+        yield SheetRow("entry", [values.get(key) for key in columns], columns, flows)
 
 
 def _process_rows(process: UnitProcess, filled: bool) -> Iterator[SheetRow]:
-    table, lines = process.sheet.table, list(process.lines.select_related("supplier")) if filled else []
-    yield SheetRow("section", [f"{_('Unit process')}: {' '.join(process.name.split())}", f"#{process.key}"])
+    lines = list(process.lines.select_related("supplier")) if filled else []
+    name = " ".join(process.name.split())
+    yield SheetRow("section", [f"{_('Unit process')}: {name}", f"#{process.key}"])
     if process.totals:
-        yield SheetRow("section", [_("Product output")])
-        yield SheetRow("header", [_("Product name"), _("Quantity produced"), _("Unit")], ("name", "amount", "unit"))
-        made = [
-            process.output.get("name") or process.study.product.name,
-            process.output.get("amount") if filled else None,
-        ]
-        yield SheetRow("entry", [*made, process.output.get("unit")], ("name", "amount", "unit"))
-    for section, own in sections_of(table, lines):
-        titles = _columns(process, section)
-        columns, flows = tuple(titles), tuple(rows.section_flows(process, section))
-        yield SheetRow("section", [local(section.title)])
-        yield SheetRow("header", list(titles.values()), columns)
-        entries = [_values(line) for line in own]
-        if process.preset or not filled:
-            entries += _suggested(section, {line.name for line in own}, process.study.product_rule)
-        for values in entries + [{}] * SPARE_ROWS:
-            yield SheetRow("entry", [values.get(key) for key in columns], columns, flows)
+        yield from _output_rows(process, filled)
+    for section, section_lines in sections_of(process.sheet.table, lines):
+        yield from _section_rows(process, section, section_lines, filled)
 
 
 def sheet_rows(sheet: Sheet, *, filled: bool) -> Iterator[SheetRow]:
     period = sheet.period or scope_document(sheet.study)["period"]
+    prepared_by = ""
+    prepared_on = ""
+    if filled:
+        prepared_by = sheet.prepared_by
+        prepared_on = str(sheet.prepared_on or "")
     labels = [
-        f"{_('Prepared by')}: {sheet.prepared_by * filled}",
-        f"{_('Prepared on')}: {str(sheet.prepared_on or '') * filled}",
+        f"{_('Prepared by')}: {prepared_by}",
+        f"{_('Prepared on')}: {prepared_on}",
         f"{_('Period')}: {period['start']} – {period['end']}",
     ]
     yield SheetRow("title", [f"{_('Table %(number)s') % {'number': sheet.key}} {local(sheet.table.title)}"])

@@ -56,25 +56,35 @@ def _unfenced(cells: list[str]) -> str:
     return "".join(cell[1:-1] for cell in cells)
 
 
-def _unshown(study: Study) -> dict[str, Document]:
+def _unshown_values(study: Study) -> dict[str, Document]:
     lines = study.lines.exclude(supply="", content=None, pollutant=False)
-    return {line.pop("key"): line for line in map(dict, lines.values("key", *Unshown.model_fields))}
+    by_key = {}
+    for values in lines.values("key", *Unshown.model_fields):
+        by_key[values["key"]] = {name: values[name] for name in Unshown.model_fields}
+    return by_key
 
 
 def hidden_sheets(study: Study, *, structure: str, filled: bool) -> dict[str, list[str]]:
     """The first column of each."""
     names = lineage.all_names(study)
-    if not filled:
+    unshown = {}
+    if filled:
+        unshown = _unshown_values(study)
+    else:
         names["line"] = {}
-    ids = json.dumps({"family": lineage.family(study), "names": names, "unshown": _unshown(study) if filled else {}})
+    ids = json.dumps({"family": lineage.family(study), "names": names, "unshown": unshown})
     return {STRUCTURE_SHEET: [origin_mark(study.pk), *_fenced(structure)], IDS_SHEET: _fenced(ids)}
 
 
 def _first_column(grids: list[Grid], name: str) -> list[str]:
-    return [as_text(row[0]) for grid in grids if grid.name == name for row in grid.rows if row]
+    cells = []
+    for grid in grids:
+        if grid.name == name:
+            cells += [as_text(row[0]) for row in grid.rows if row]
+    return cells
 
 
-def _is_own(study: Study, origin: Origin) -> bool:
+def _was_written_by(study: Study, origin: Origin) -> bool:
     """After a restore, a new study can get the number, and so the mark, of one that the backup did not have."""
     if origin.mark != origin_mark(study.pk):
         return False
@@ -87,9 +97,10 @@ def read_origin(study: Study, grids: list[Grid]) -> Origin:
     origin = Origin(mark=cells[0] if cells else "")
     with suppress(ValidationError):
         origin.ids = Ids.model_validate_json(_unfenced(_first_column(grids, IDS_SHEET)))
-    if cells[1:] and not _is_own(study, origin):
+    structure_cells = cells[1:]
+    if structure_cells and not _was_written_by(study, origin):
         with suppress(engine.StudyError):
-            source = engine.read_study(_unfenced(cells[1:]).encode(), study.product_rule)
+            source = engine.read_study(_unfenced(structure_cells).encode(), study.product_rule)
             if source.rule == study.rule:
                 origin.structure = schema.document(source)
     return origin

@@ -3,24 +3,31 @@
 from cfpweb.engine.numbers import plain
 from cfpweb.engine.text import say
 from cfpweb.engine.units import ratio, same_quantity
-from cfpweb.sheets.filling import same
+from cfpweb.sheets.filling import same_number
 from cfpweb.studies.models import UnitProcess
 from cfpweb.tabular.asking import Choice, Question
 from cfpweb.tabular.basis import typed_count
 from cfpweb.tabular.rows import Row
 
-OF_THE_FILE, OF_THE_TABLE, BOTH, APART = "file", "table", "both", "apart"
+OF_THE_FILE = "file"
+OF_THE_TABLE = "table"
+BOTH = "both"
+APART = "apart"
 
 
 def has_another_output(process: UnitProcess, amount: float, unit: str) -> bool:
     output = process.output
-    return bool(output.get("amount")) and not same_quantity(output["amount"], output["unit"], amount, unit)
+    if not output.get("amount"):
+        return False
+    return not same_quantity(output["amount"], output["unit"], amount, unit)
 
 
-def both_outputs(process: UnitProcess, row: Row) -> float | None:
+def sum_of_outputs(process: UnitProcess, row: Row) -> float | None:
     """In the row's unit, as for two halves of a year."""
     step = ratio(process.output["unit"], row.unit)
-    return process.output["amount"] * step + row.amount if step else None
+    if not step:
+        return None
+    return process.output["amount"] * step + row.amount
 
 
 def ask_whose_output(process: UnitProcess, row: Row) -> str:
@@ -31,7 +38,8 @@ def ask_whose_output(process: UnitProcess, row: Row) -> str:
         Choice(OF_THE_FILE, say("%(new)s, for the rows that are there too", **words)),
         Choice(APART, say("Put these rows in a process of their own")),
     ]
-    if total := both_outputs(process, row):
+    total = sum_of_outputs(process, row)
+    if total:
         choices.insert(0, Choice(BOTH, say("Their sum: %(amount)s", amount=f"{plain(total, 10)} {row.unit}")))
     text = say(
         "“%(name)s” has an output of %(old)s, and the file says %(new)s. Which holds?", name=process.name, **words
@@ -39,7 +47,7 @@ def ask_whose_output(process: UnitProcess, row: Row) -> str:
     return row.cells.interview.choose(f"{row.block.key}.output.{process.key}", [row.cell("amount")], text, choices)
 
 
-def _conversion(process: UnitProcess, row: Row, unit: str) -> dict[str, object] | None:
+def _ask_conversion(process: UnitProcess, row: Row, unit: str) -> dict[str, object] | None:
     study = process.study
     functional = study.functional_unit
     text = say(
@@ -49,26 +57,32 @@ def _conversion(process: UnitProcess, row: Row, unit: str) -> dict[str, object] 
     )
     question = Question(f"{row.block.key}.per.{unit}", [row.cell("amount")], text, example="0.25")
     count = row.cells.interview.type_in(question, typed_count)
-    return {"amount": functional["amount"] / float(count), "unit": functional["unit"]} if count else None
+    if not count:
+        return None
+    return {"amount": functional["amount"] / float(count), "unit": functional["unit"]}
 
 
 def set_output(process: UnitProcess, row: Row, amount: float, unit: str, name: str = "") -> None:
     """Nothing is set while its conversion is asked for."""
     old = process.output
-    if same(old.get("amount"), amount) and old.get("unit") == unit:
+    if same_number(old.get("amount"), amount) and old.get("unit") == unit:
         return
-    output = old | {"name": name or old.get("name") or process.study.product.name, "amount": amount, "unit": unit}
+    name = name or old.get("name") or process.study.product.name
+    output = old | {"name": name, "amount": amount, "unit": unit}
     if old.get("unit") != unit:
         output.pop("conversion", None)  # It was of the old unit.
     converts = ratio(unit, process.study.functional_unit["unit"]) or "conversion" in output
     if process.use == UnitProcess.Use.UNIT and process.totals and not converts:
-        if not (conversion := _conversion(process, row, unit)):
+        conversion = _ask_conversion(process, row, unit)
+        if conversion is None:
             return
         output["conversion"] = conversion
     process.output = output
 
 
 def take_output(process: UnitProcess, row: Row) -> None:
-    name = row.block.header.first("name")
-    is_named = name and name.was == "product" and not row.is_from_title  # Not so 产品产量.
-    set_output(process, row, row.amount, row.unit, row.name if is_named else "")
+    name_column = row.block.header.first("name")
+    name = ""
+    if name_column and name_column.was == "product" and not row.is_from_title:  # 产品产量 is no product's name.
+        name = row.name
+    set_output(process, row, row.amount, row.unit, name)

@@ -17,6 +17,7 @@ from cfpweb.sheets.flows import kind_key
 from cfpweb.sheets.marking import ROLES, Button, MarkedSheet
 from cfpweb.sheets.plan import Plan, Step
 from cfpweb.sheets.summary import sentences
+from cfpweb.studies.documents import Document
 from cfpweb.studies.models import Sheet, UnitProcess
 from cfpweb.studies.snapshots import Part, part_snapshot
 from cfpweb.studies.wording import Wording
@@ -28,8 +29,8 @@ from cfpweb.tabular.kinds import OUTPUT, may_be_released
 from cfpweb.tabular.reading import NOWHERE
 from cfpweb.tabular.rows import Row
 
-STEPS = 200
-MOST = 60  # Of questions, refusals and blocks. The rest follow as these are settled.
+STEPS_PER_PAGE = 200
+MOST_LISTED = 60  # Of questions, refusals and blocks. The rest follow as these are settled.
 KINDS = FLOWS | {OUTPUT: say("Product output")}
 
 
@@ -40,73 +41,100 @@ class Settled(NamedTuple):
     undo: str
 
 
-def _question(question: Question) -> dict[str, Any]:
+class ChangedPart(NamedTuple):
+    """A process or a table."""
+
+    name: str
+    changes: list[tuple[str, str, str]]  # A label, and its value before and after.
+
+
+def _question_context(question: Question) -> dict[str, Any]:
     buttons = [Button(choice.label, setting(question.key, choice.value)) for choice in question.choices]
     return {"question": question, "buttons": buttons}
 
 
-def _refusal(remark: Remark) -> dict[str, Any]:
-    key = "cell.{}.{}.{}".format(*remark.spot) if remark.spot else ""
-    return {"remark": remark, "key": key, "skip": setting(remark.row_key, SKIP) if remark.row_key else ""}
+def _refusal_context(remark: Remark) -> dict[str, Any]:
+    context: dict[str, Any] = {"remark": remark, "key": "", "skip": ""}
+    if remark.spot:
+        context["key"] = f"cell.{remark.spot.sheet}.{remark.spot.row}.{remark.spot.column}"
+    if remark.row_key:
+        context["skip"] = setting(remark.row_key, SKIP)
+    return context
+
+
+def _answer_label(question: Question) -> Text:
+    for choice in question.choices:
+        if choice.value == question.answer:
+            return choice.label
+    return as_written(question.answer)
 
 
 def _settled(plan: Plan) -> list[Settled]:
     """The answers that stand, each of which can be taken back."""
-    interview, found = plan.reading.interview, []
+    interview = plan.reading.interview
+    settled = []
     for question in interview.questions.values():
         if not question.is_open:
-            label = next(
-                (each.label for each in question.choices if each.value == question.answer), as_written(question.answer)
-            )
-            found.append(Settled(", ".join(question.cells[:1]), question.text, label, setting(question.key)))
+            cell = question.cells[0] if question.cells else ""
+            settled.append(Settled(cell, question.text, _answer_label(question), setting(question.key)))
     for sheet, grid in enumerate(plan.reading.grids):
-        for place, old in grid.corrected.items():
-            text = say("The file has “%(value)s”.", value=as_text(old))
-            typed = as_written(as_text(grid.cell(*place)) or "∅")
-            found.append(Settled(grid.address(*place), text, typed, setting(f"cell.{sheet}.{place[0]}.{place[1]}")))
+        for (row_index, column), original in grid.corrected.items():
+            text = say("The file has “%(value)s”.", value=as_text(original))
+            typed = as_written(as_text(grid.cell(row_index, column)) or "∅")
+            undo = setting(f"cell.{sheet}.{row_index}.{column}")
+            settled.append(Settled(grid.address(row_index, column), text, typed, undo))
     for row in plan.reading.rows:
         if interview.answers.get(kind_key(row)) == SKIP:
-            found.append(Settled(row.cell(), as_written(row.described), say("Leave it out"), setting(kind_key(row))))
-    return found
+            settled.append(Settled(row.cell(), as_written(row.described), say("Leave it out"), setting(kind_key(row))))
+    return settled
 
 
-def _block(plan: Plan, block: Block) -> dict[str, Any]:
-    answers, rows = plan.reading.interview.answers, plan.places.rows.get(block, [])
-    bases = dict.fromkeys(row.basis.label for row in rows if row.basis and row.kind != OUTPUT)
-    homes = (plan.bases.process_of[row] for row in rows if row in plan.bases.process_of)
+def _process_of_block(plan: Plan, block: Block) -> UnitProcess | None:
+    for row in plan.places.rows.get(block, []):
+        if row in plan.bases.process_of:
+            return plan.bases.process_of[row]
+    return plan.places.targets.get(block)
+
+
+def _block_context(plan: Plan, block: Block) -> dict[str, Any]:
+    answers = plan.reading.interview.answers
+    rows = plan.places.rows.get(block, [])
+    basis_labels = dict.fromkeys(row.basis.label for row in rows if row.basis and row.kind != OUTPUT)
     return {
         "block": block,
         "title": block.title.removeprefix(block.grid.name).strip(),  # The address has the sheet's name.
-        "process": next(homes, plan.places.targets.get(block)),
+        "process": _process_of_block(plan, block),
         "chosen": answers.get(f"{block.key}.process", ""),
         "flow": answers.get(f"{block.key}.flow", ""),
-        "basis": listed(bases) if bases else None,
+        "basis": listed(basis_labels) if basis_labels else None,
         "ask": setting(f"{block.key}.basis", ASK),
     }
 
 
+def _year_notes(plan: Plan, year: str) -> list[Text]:
+    if any(month.startswith(year) for month in plan.period):
+        return []
+    return [say("The file is of %(year)s, which is outside the study's period.", year=year)]
+
+
 def _notes(plan: Plan, step: Step) -> list[Text]:
-    notes, when = [*step.row.notes, *remarks(step.line.months, plan.period)], step.row.when
-    is_of_the_period = step.row.basis and step.row.basis.totals
-    if (
-        is_of_the_period
-        and when
-        and when.year
-        and not step.line.months
-        and not any(each.startswith(str(when.year)) for each in plan.period)
-    ):
-        notes.append(say("The file is of %(year)s, which is outside the study's period.", year=when.year))
-    if is_of_the_period and when and 1 < when.length < 12 and not step.line.months:
-        notes.append(say("This figure is for %(count)s months only.", count=when.length))
-    remarked = re.search(r"(20\d\d) ?年?(的?数据|度?数|data)", step.row.more.get("note") or "")
-    if remarked and not any(each.startswith(remarked[1]) for each in plan.period):
-        notes.append(say("The file is of %(year)s, which is outside the study's period.", year=remarked[1]))
-    if step.before is None and step.row not in plan.stated and may_be_released(step.row):
+    row = step.row
+    notes = [*row.notes, *remarks(step.line.months, plan.period)]
+    is_one_total = row.basis and row.basis.totals and not step.line.months
+    if is_one_total and row.when:
+        if row.when.year:
+            notes += _year_notes(plan, str(row.when.year))
+        if 1 < row.when.length < 12:
+            notes.append(say("This figure is for %(count)s months only.", count=row.when.length))
+    year_in_note = re.search(r"(20\d\d) ?年?(的?数据|度?数|data)", row.more.get("note") or "")
+    if year_in_note:
+        notes += _year_notes(plan, year_in_note[1])
+    if step.before is None and row not in plan.rows_with_stated_kind and may_be_released(row):
         notes.append(say("This greenhouse gas is read as a material. Enter what escapes as an emission."))
     return notes
 
 
-def _row(plan: Plan, row: Row, kind: str) -> dict[str, Any]:
+def _row_context(plan: Plan, row: Row, kind: str) -> dict[str, Any]:
     return {
         "row": row,
         "amount": measure(row.amount, row.unit),
@@ -116,79 +144,106 @@ def _row(plan: Plan, row: Row, kind: str) -> dict[str, Any]:
     }
 
 
-def _step(plan: Plan, step: Step, wording: Wording) -> dict[str, Any]:
-    before, after = (
-        {key: value for key, value in (each or {}).items() if key not in ("source", "months")}
-        for each in (step.before, step.after)
-    )
-    return _row(plan, step.row, step.line.flow) | {
-        "step": step,
-        "km": "" if step.before else " + ".join(plain(leg["distance_km"]) for leg in step.line.transport),
-        "gas": "" if step.before else step.line.gas,
-        "supply": None if step.before else SUPPLIES.get(step.line.supply),
-        "changes": wording.changes(before, after, factors=False) if step.before else [],
-        "notes": _notes(plan, step),
-    }
+def _without_provenance(snapshot: Document) -> Document:
+    return {key: value for key, value in snapshot.items() if key not in ("source", "months")}
 
 
-def _steps(plan: Plan, wording: Wording) -> dict[str, Any]:
+def _step_context(plan: Plan, step: Step, wording: Wording) -> dict[str, Any]:
+    context = _row_context(plan, step.row, step.line.flow)
+    context.update(step=step, changes=[], km="", gas="", supply=None)
+    context["notes"] = _notes(plan, step)
+    if step.before:
+        before = _without_provenance(step.before)
+        context["changes"] = wording.changes(before, _without_provenance(step.after), factors=False)
+    else:
+        context["km"] = " + ".join(plain(leg["distance_km"]) for leg in step.line.transport)
+        context["gas"] = step.line.gas
+        context["supply"] = SUPPLIES.get(step.line.supply)
+    return context
+
+
+def _first_step_shown(plan: Plan) -> int:
     typed = plan.reading.interview.answers.get(PAGE, "")[:6]
-    first = int(typed) if typed.isdecimal() and int(typed) < len(plan.changed) else 0
-    pages = []
+    if typed.isdecimal() and int(typed) < len(plan.changed):
+        return int(typed)
+    return 0
+
+
+def _page_buttons(first: int, count: int) -> list[Button]:
+    buttons = []
     if first:
-        pages.append(Button(say("Earlier rows"), setting(PAGE, str(max(0, first - STEPS)))))
-    if first + STEPS < len(plan.changed):
-        pages.append(Button(say("Later rows"), setting(PAGE, str(first + STEPS))))
-    return {"steps": [_step(plan, step, wording) for step in plan.changed[first : first + STEPS]], "pages": pages}
+        buttons.append(Button(say("Earlier rows"), setting(PAGE, str(max(0, first - STEPS_PER_PAGE)))))
+    if first + STEPS_PER_PAGE < count:
+        buttons.append(Button(say("Later rows"), setting(PAGE, str(first + STEPS_PER_PAGE))))
+    return buttons
 
 
-def _other(plan: Plan, part: Part, wording: Wording) -> tuple[str, list[tuple[str, str, str]]]:
-    """A changed process or table."""
-    before, after = dict(plan.places.before.get(id(part)) or {}), dict(part_snapshot(part))
-    old, new = before.pop("totals", None), after.pop("totals", None)
-    found = wording.changes(before, after)
-    if isinstance(part, UnitProcess) and bool(old) != bool(new):
-        labels = [local((TOTALS if totals else FUNCTIONAL_UNIT).label) for totals in (old, new)]
-        found.insert(0, (_("Amounts"), labels[0] if before else "—", labels[1]))
-    name = _("Table %(number)s") % {"number": part.key} if isinstance(part, Sheet) else str(part)
-    return name, found
+def _basis_label(totals: bool) -> str:
+    basis = TOTALS if totals else FUNCTIONAL_UNIT
+    return local(basis.label)
+
+
+def _changed_part(plan: Plan, part: Part, wording: Wording) -> ChangedPart:
+    before = dict(plan.places.before.get(id(part)) or {})
+    after = dict(part_snapshot(part))
+    had_totals = bool(before.pop("totals", None))
+    has_totals = bool(after.pop("totals", None))
+    changes = wording.changes(before, after)
+    if isinstance(part, UnitProcess) and had_totals != has_totals:
+        old_label = _basis_label(had_totals) if before else "—"
+        changes.insert(0, (_("Amounts"), old_label, _basis_label(has_totals)))
+    if isinstance(part, Sheet):
+        return ChangedPart(_("Table %(number)s") % {"number": part.key}, changes)
+    return ChangedPart(str(part), changes)
 
 
 def _without_amounts(plan: Plan) -> list[Remark]:
     """Rows of a plant's own tables, which must not pass for zero unseen."""
-    ours = {block.key for block in plan.reading.blocks if block.is_ours or block.header.all("date", "movement")}
+    blocks_with_usual_blanks = {
+        block.key for block in plan.reading.blocks if block.is_ours or block.header.all("date", "movement")
+    }
     reason = say("No amount")
-    blank = [each for each in plan.reading.interview.skipped if each.text == reason]
-    return [each for each in blank if each.row_key.partition(".")[0] not in ours and not is_dots(each.about)][:20]
+    blank_rows = []
+    for remark in plan.reading.interview.skipped:
+        block_key = remark.row_key.partition(".")[0]
+        if remark.text == reason and block_key not in blocks_with_usual_blanks and not is_dots(remark.about):
+            blank_rows.append(remark)
+    return blank_rows[:20]
+
+
+def _is_listed(plan: Plan, block: Block) -> bool:
+    """One that the user has left out stays listed, so that it can be taken back in."""
+    return block in plan.places.rows or plan.reading.interview.answers.get(f"{block.key}.process") == NOWHERE
 
 
 def preview_context(plan: Plan) -> dict[str, Any]:
-    wording, answers = Wording(plan.study), plan.reading.interview.answers
-    blocks = [
-        block
-        for block in plan.reading.blocks
-        if block in plan.places.rows or answers.get(f"{block.key}.process") == NOWHERE
-    ]
-    others = [_other(plan, part, wording) for part in plan.places.changed]
+    wording = Wording(plan.study)
+    first = _first_step_shown(plan)
+    shown_steps = plan.changed[first : first + STEPS_PER_PAGE]
+    added_steps = [step for step in plan.changed if step.before is None]
+    blocks = [block for block in plan.reading.blocks if _is_listed(plan, block)]
+    output_rows = [row for row in plan.rows if row.kind == OUTPUT]
     skipped = plan.reading.skipped
-    return _steps(plan, wording) | {
+    return {
         "plan": plan,
-        "questions": [_question(question) for question in plan.questions[:MOST]],
-        "refusals": [_refusal(remark) for remark in plan.refusals[:MOST]],
+        "others": [_changed_part(plan, part, wording) for part in plan.places.changed],
+        "steps": [_step_context(plan, step, wording) for step in shown_steps],
+        "pages": _page_buttons(first, len(plan.changed)),
+        "questions": [_question_context(question) for question in plan.questions[:MOST_LISTED]],
+        "refusals": [_refusal_context(remark) for remark in plan.refusals[:MOST_LISTED]],
         "open_count": len(plan.questions) + len(plan.refusals),
-        "settled": _settled(plan)[:STEPS],
-        "is_recalled": RECALLED in answers,
+        "settled": _settled(plan)[:STEPS_PER_PAGE],
+        "is_recalled": RECALLED in plan.reading.interview.answers,
         "sentences": sentences(plan),
         "without_amounts": _without_amounts(plan),
         "sheet": MarkedSheet(plan),
         "roles": ROLES.items(),
-        "blocks": [_block(plan, block) for block in blocks[:MOST]],
+        "blocks": [_block_context(plan, block) for block in blocks[:MOST_LISTED]],
         "kinds": KINDS.items(),
-        "outputs": [_row(plan, row, OUTPUT) for row in plan.rows if row.kind == OUTPUT][:MOST],
-        "others": others,
-        "added": sum(step.before is None for step in plan.changed),
-        "altered": sum(step.before is not None for step in plan.changed),
+        "outputs": [_row_context(plan, row, OUTPUT) for row in output_rows[:MOST_LISTED]],
+        "added": len(added_steps),
+        "altered": len(plan.changed) - len(added_steps),
         "unchanged": len(plan.steps) - len(plan.changed),
-        "skipped": skipped[:STEPS],
+        "skipped": skipped[:STEPS_PER_PAGE],
         "skipped_count": len(skipped),
     }

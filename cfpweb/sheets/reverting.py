@@ -18,30 +18,34 @@ class LaterWorkError(Exception):
 
 def _without_factors(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _without_factors(each) for key, each in value.items() if key not in ("factor", "grid_factor")}
+        return {key: _without_factors(item) for key, item in value.items() if key not in ("factor", "grid_factor")}
     if isinstance(value, list):
-        return [_without_factors(each) for each in value]
+        return [_without_factors(item) for item in value]
     return value
 
 
 def values_under(key: str, value: Any) -> list[Any]:
     """At any depth, such as every "factor" of a row, its legs and its mix."""
+    values = []
     if isinstance(value, list):
-        return [found for each in value for found in values_under(key, each)]
-    if not isinstance(value, dict):
-        return []
-    own = [value[key]] if key in value else []
-    return own + [found for name in sorted(value) for found in values_under(key, value[name])]
+        for item in value:
+            values += values_under(key, item)
+    elif isinstance(value, dict):
+        if key in value:
+            values.append(value[key])
+        for name in sorted(value):
+            values += values_under(key, value[name])
+    return values
 
 
 def only_given_factors(then: Document, now: Document) -> bool:
     """With the conversion that a factor in another unit asks for, and last period's energy, which the system notes."""
     if then == now:
         return True
-    aside = {"previous"}
+    ignored_keys = {"previous"}
     if "conversion" not in then and values_under("factor", now) != values_under("factor", then):
-        aside.add("conversion")
-    return differing_keys(_without_factors(then), _without_factors(now)) <= aside
+        ignored_keys.add("conversion")
+    return differing_keys(_without_factors(then), _without_factors(now)) <= ignored_keys
 
 
 def _merged(before: Any, after: Any, now: Any) -> Any:
@@ -50,25 +54,34 @@ def _merged(before: Any, after: Any, now: Any) -> Any:
     if before == after:
         return now
     versions = (before, after, now)
-    if all(isinstance(each, dict) for each in versions):
+    if all(isinstance(version, dict) for version in versions):
         merged = {key: _merged(before.get(key), after.get(key), now.get(key)) for key in before | after | now}
         return {key: value for key, value in merged.items() if value is not None}
-    if all(isinstance(each, list) and len(each) == len(now) for each in versions):
+    if all(isinstance(version, list) and len(version) == len(now) for version in versions):
         return [_merged(*items) for items in zip(*versions, strict=True)]
     if before is None and _without_factors(after) == _without_factors(now):  # A leg, which has since got its factor.
         return None
     raise LaterWorkError
 
 
+def _was_another_thing(before: Document, after: Document) -> bool:
+    if differing_keys(before, after) & _IDENTITY:
+        return True
+    modes_before = values_under("mode", before)
+    return bool(modes_before) and modes_before != values_under("mode", after)
+
+
 def reverted(before: Document, after: Document, now: Document) -> Document:
     """Raises LaterWorkError."""
     if now in (after, before):
         return before
-    earlier, later = differing_keys(before, after), differing_keys(after, now)
+    imported_keys = differing_keys(before, after)
+    edited_keys = differing_keys(after, now)
     for group in (MEASURE, _CONVERSION):
-        if earlier & group and later & group and differing_keys(before, now) & group:
+        is_changed_by_both = imported_keys & group and edited_keys & group
+        if is_changed_by_both and differing_keys(before, now) & group:
             raise LaterWorkError
-    was_another_thing = earlier & _IDENTITY or values_under("mode", before) not in ([], values_under("mode", after))
-    if was_another_thing and ("from" in later or values_under("factor", after) != values_under("factor", now)):
+    has_new_factor_or_supplier = "from" in edited_keys or values_under("factor", after) != values_under("factor", now)
+    if has_new_factor_or_supplier and _was_another_thing(before, after):
         raise LaterWorkError
     return dict(_merged(before, after, now))

@@ -7,7 +7,7 @@ from cfpweb.engine.numbers import plain
 from cfpweb.engine.text import Text, listed, say
 from cfpweb.engine.units import dimension, is_unit, ratio
 from cfpweb.sheets.plan import Plan, Step
-from cfpweb.studies.models import UnitProcess
+from cfpweb.studies.models import Study, UnitProcess
 from cfpweb.tabular.asking import as_written
 from cfpweb.tabular.columns import is_counted
 
@@ -29,71 +29,110 @@ _BY_KIND = {
 class Sentence(NamedTuple):
     process: UnitProcess
     text: Text
-    each: Text | None = None  # The same for one functional unit, where totals can be divided.
+    per_unit: Text | None = None  # The same for one functional unit, where totals can be divided.
 
 
-def _what(step: Step) -> Text:
+class Quantity(NamedTuple):
+    amount: float
+    unit: str
+
+
+def _group_label(step: Step) -> Text:
     if step.line.supply == "exported":
         return say("electricity sold")
-    return _BY_FLOW.get(step.line.flow) or _BY_KIND.get(step.line.kind) or as_written(step.row.name)
+    if step.line.flow in _BY_FLOW:
+        return _BY_FLOW[step.line.flow]
+    if step.line.kind in _BY_KIND:
+        return _BY_KIND[step.line.kind]
+    return as_written(step.row.name)
 
 
-def _quantity(amount: float, unit: str) -> str:
-    """In the unit that reads most easily."""
+def _in_readable_unit(amount: float, unit: str) -> Quantity:
     if dimension(unit) == "mass":
         grams = amount * (ratio(unit, "g") or 0)
         if grams >= 1e6:
-            amount, unit = grams / 1e6, "t"
-        elif grams >= 1e3:
-            amount, unit = grams / 1e3, "kg"
-        else:
-            amount, unit = grams, "g"
-    elif unit.startswith(("万", "萬")) and (step := ratio(unit, unit[1:])):
-        amount, unit = amount * step, unit[1:]
-    digits = min(15, len(f"{amount:.0f}")) if amount >= 100 else 4
+            return Quantity(grams / 1e6, "t")
+        if grams >= 1e3:
+            return Quantity(grams / 1e3, "kg")
+        return Quantity(grams, "g")
+    if unit.startswith(("万", "萬")):
+        step = ratio(unit, unit[1:])
+        if step:
+            return Quantity(amount * step, unit[1:])
+    return Quantity(amount, unit)
+
+
+def _quantity_text(amount: float, unit: str) -> str:
+    amount, unit = _in_readable_unit(amount, unit)
+    digits = 4
+    if amount >= 100:
+        digits = min(15, len(f"{amount:.0f}"))
     return f"{plain(amount, digits)} {unit}"
+
+
+def _quantity_of(step: Step) -> Quantity:
+    """Pieces are given by what they weigh or measure, where the line says."""
+    conversion = step.line.conversion
+    if conversion and is_counted(step.row.unit) and is_unit(conversion.get("unit", "")):
+        return Quantity(step.row.amount * conversion.get("amount", 0), conversion["unit"])
+    return Quantity(step.row.amount, step.row.unit)
 
 
 def _amounts(steps: list[Step], share: float = 1) -> Text:
     groups = defaultdict(list)
     for step in steps:
-        amount, unit, conversion = step.row.amount, step.row.unit, step.line.conversion
-        if conversion and is_counted(unit) and is_unit(conversion.get("unit", "")):
-            amount, unit = amount * conversion.get("amount", 0), conversion["unit"]
-        groups[_what(step), dimension(unit)].append((amount, unit))
+        quantity = _quantity_of(step)
+        groups[_group_label(step), dimension(quantity.unit)].append(quantity)
     parts = []
-    for (what, _dimension), own in list(groups.items())[:MOST_PARTS]:
-        unit = own[0][1]
-        amount = sum(each * (ratio(its_unit, unit) or 0) for each, its_unit in own) * share
-        parts.append(say("%(amount)s of %(what)s", amount=_quantity(amount, unit), what=what))
-    return listed([*parts, say("and more")] if len(groups) > MOST_PARTS else parts)
+    for (label, _dimension), quantities in list(groups.items())[:MOST_PARTS]:
+        unit = quantities[0].unit
+        total = sum(quantity.amount * (ratio(quantity.unit, unit) or 0) for quantity in quantities)
+        parts.append(say("%(amount)s of %(what)s", amount=_quantity_text(total * share, unit), what=label))
+    if len(groups) > MOST_PARTS:
+        parts.append(say("and more"))
+    return listed(parts)
 
 
-def _sentence(plan: Plan, process: UnitProcess, steps: list[Step]) -> Sentence:
-    study, output = plan.study, process.output
-    one = {"unit": study.unit_text, "product": study.product.name}
-    if not process.totals:
-        return Sentence(process, say("For %(unit)s of %(product)s: %(amounts)s.", amounts=_amounts(steps), **one))
-    if process.lacks_output:
-        return Sentence(
-            process, say("For the whole period: %(amounts)s. Enter the output afterwards.", amounts=_amounts(steps))
-        )
-    made = f"{plain(output['amount'])} {output['unit']}"
-    if not steps:
-        return Sentence(process, say("The output is %(made)s.", made=made))
-    text = say("For an output of %(made)s: %(amounts)s.", made=made, amounts=_amounts(steps))
-    step = ratio(study.functional_unit["unit"], output["unit"])
-    if not step or not output["amount"] or process.use != UnitProcess.Use.UNIT or process.allocation:
-        return Sentence(process, text)
-    share = study.functional_unit["amount"] * step / output["amount"]
-    return Sentence(
-        process, text, say("For %(unit)s of %(product)s: %(amounts)s.", amounts=_amounts(steps, share), **one)
+def _for_one_unit(study: Study, amounts: Text) -> Text:
+    return say(
+        "For %(unit)s of %(product)s: %(amounts)s.", unit=study.unit_text, product=study.product.name, amounts=amounts
     )
 
 
+def _share_of_one_unit(study: Study, process: UnitProcess) -> float | None:
+    """None where the totals cannot simply be divided by the output."""
+    if process.use != UnitProcess.Use.UNIT or process.allocation:
+        return None
+    step = ratio(study.functional_unit["unit"], process.output["unit"])
+    if not step or not process.output["amount"]:
+        return None
+    return study.functional_unit["amount"] * step / process.output["amount"]
+
+
+def _sentence(study: Study, process: UnitProcess, steps: list[Step]) -> Sentence:
+    if not process.totals:
+        return Sentence(process, _for_one_unit(study, _amounts(steps)))
+    if process.lacks_output:
+        text = say("For the whole period: %(amounts)s. Enter the output afterwards.", amounts=_amounts(steps))
+        return Sentence(process, text)
+    output = f"{plain(process.output['amount'])} {process.output['unit']}"
+    if not steps:
+        return Sentence(process, say("The output is %(made)s.", made=output))
+    text = say("For an output of %(made)s: %(amounts)s.", made=output, amounts=_amounts(steps))
+    share = _share_of_one_unit(study, process)
+    if share is None:
+        return Sentence(process, text)
+    return Sentence(process, text, _for_one_unit(study, _amounts(steps, share)))
+
+
 def sentences(plan: Plan) -> list[Sentence]:
-    by_process = defaultdict(list)
+    steps_by_process = defaultdict(list)
     for step in plan.steps:
-        by_process[step.line.process.key].append(step)
-    said = [each for each in plan.places.reached if by_process[each.key] or (each.totals and not each.lacks_output)]
-    return [_sentence(plan, process, by_process[process.key]) for process in said]
+        steps_by_process[step.line.process.key].append(step)
+    summary = []
+    for process in plan.places.reached:
+        steps = steps_by_process[process.key]
+        has_output = process.totals and not process.lacks_output
+        if steps or has_output:
+            summary.append(_sentence(plan.study, process, steps))
+    return summary

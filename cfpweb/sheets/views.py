@@ -25,7 +25,7 @@ from cfpweb.sheets.memory import recall
 from cfpweb.sheets.models import Import, Upload
 from cfpweb.sheets.plan import Plan
 from cfpweb.sheets.previewing import preview_context
-from cfpweb.sheets.undoing import named
+from cfpweb.sheets.undoing import listed_names
 from cfpweb.sheets.writing import write_workbook
 from cfpweb.studies.access import get_study
 from cfpweb.studies.editing import OutdatedError
@@ -44,21 +44,24 @@ def workbook(request: Request, study_id: int) -> HttpResponse:
 
 
 def table_csv(request: Request, study_id: int, key: str) -> HttpResponse:
-    sheet = get_object_or_404(get_study(request, study_id, may_view).sheets, key=key)
-    rows = (row.cells for row in sheet_rows(sheet, filled=True) if any(cell not in (None, "") for cell in row.cells))
+    study = get_study(request, study_id, may_view)
+    sheet = get_object_or_404(study.sheets, key=key)
+    rows = [row.cells for row in sheet_rows(sheet, filled=True) if not row.is_blank]
     return download(write_csv(rows), "text/csv; charset=utf-8", f"{sheet.study.product} {key}", "csv")
 
 
-def _sent(request: Request) -> tuple[str, bytes]:
+def _sent_file(request: Request) -> tuple[str, bytes]:
     """The name and content of the file, or of the pasted cells. Raises InvalidValueError."""
-    if file := request.FILES.get("file"):
+    file = request.FILES.get("file")
+    if file:
         if (file.size or 0) > MAX_MB * 2**20:
             raise InvalidValueError(say("The file is larger than %(size)s MB.", size=MAX_MB))
         return (file.name or "")[-255:], file.read()
     pasted = request.POST.get("cells", "")
     if not pasted.strip():
         raise InvalidValueError(say("Choose a file, or paste some cells."))
-    if len(data := pasted.encode()) > MAX_MB * 2**20:
+    data = pasted.encode()
+    if len(data) > MAX_MB * 2**20:
         raise InvalidValueError(say("The pasted cells are larger than %(size)s MB. Paste them in parts.", size=MAX_MB))
     return _("Pasted cells"), data
 
@@ -67,26 +70,28 @@ def upload(request: Request, study_id: int) -> HttpResponse:
     study = get_study(request, study_id, may_enter)
     if request.method == "POST":
         try:
-            name, data = _sent(request)
+            name, data = _sent_file(request)
         except InvalidValueError as error:
             messages.error(request, local(error.text))
         else:
-            kept = commands.keep_upload(study, by=request.user, name=name, data=data, table=query(request, "table"))
-            return redirect("preview", study_id, kept.pk)
+            pending = commands.keep_upload(study, by=request.user, name=name, data=data, table=query(request, "table"))
+            return redirect("preview", study_id, pending.pk)
     page = Paginator(study.imports.select_related("user").defer("lines"), 20).get_page(request.GET.get("page"))
     return render(request, "sheets/upload.html", {"study": study, "limit": MAX_MB, "page": page})
 
 
-def _land(request: Request, made: Import) -> HttpResponse:
-    if not made.undone:
-        messages.success(request, render_to_string("sheets/imported.html", {"made": made}, request))
-    return redirect(made)
+def _redirect_after_import(request: Request, record: Import) -> HttpResponse:
+    if not record.undone:
+        messages.success(request, render_to_string("sheets/imported.html", {"record": record}, request))
+    return redirect(record)
 
 
-def _plan(request: Request, study: Study, kept: Upload) -> Plan:
-    """With the answers so far, which are kept. Raises InvalidValueError for a file that cannot be opened."""
-    data, period = bytes(kept.data), period_months(study.period_start, study.period_end)
-    answers, reading = kept.answers, None
+def _plan(request: Request, study: Study, pending: Upload) -> Plan:
+    """With the answers so far, which are saved. Raises InvalidValueError for a file that cannot be opened."""
+    data = bytes(pending.data)
+    period = period_months(study.period_start, study.period_end)
+    answers = pending.answers
+    reading = None
     if answers is None:
         reading = read_table(data, period=period)
         answers = recall(study, reading)
@@ -94,55 +99,59 @@ def _plan(request: Request, study: Study, kept: Upload) -> Plan:
         answers = with_posted(answers, request.POST)
     except InvalidValueError as error:
         messages.error(request, local(error.text))
-    if answers != kept.answers:
-        commands.keep_answers(kept, answers, by=request.user)
-    if "save" in request.POST and (plan := held.take(study, kept, answers, request.POST.get("seen", ""))):
-        return plan
+    if answers != pending.answers:
+        commands.keep_answers(pending, answers, by=request.user)
+    if "save" in request.POST:
+        held_plan = held.take(study, pending, answers, request.POST.get("seen", ""))
+        if held_plan:
+            return held_plan
     if reading is None or answers:
         reading = read_table(data, answers, period=period)
-    return Plan(study, reading, by=request.user, file=source_file(kept), table=kept.table)
+    return Plan(study, reading, by=request.user, file=source_file(pending), table=pending.table)
 
 
 @collector_paused()
 def preview(request: Request, study_id: int, upload_id: int, *, may_save: bool = True) -> HttpResponse:
     """It saves only what the user has just been shown: `seen` is a digest of that."""
     study = get_study(request, study_id, may_enter)
-    kept = study.uploads.filter(pk=upload_id, user=request.user).first()
-    if kept is None:  # As after a double click.
-        return _land(request, get_list_or_404(study.imports.filter(upload_number=upload_id, user=request.user))[0])
-    context: dict[str, Any] = {"study": study, "upload": kept}
+    pending = study.uploads.filter(pk=upload_id, user=request.user).first()
+    if pending is None:  # As after a double click.
+        records = get_list_or_404(study.imports.filter(upload_number=upload_id, user=request.user))
+        return _redirect_after_import(request, records[0])
+    context: dict[str, Any] = {"study": study, "upload": pending}
     try:
-        plan = _plan(request, study, kept)
+        plan = _plan(request, study, pending)
     except InvalidValueError as error:
         return render(request, "sheets/preview.html", context | {"refusal": local(error.text)})
     seen = plan.digest
     if "save" in request.POST and plan.is_settled:
         if may_save and plan.changes and request.POST.get("seen") == seen:
             try:
-                return _land(request, commands.save_import(plan, by=request.user, upload=kept))
+                record = commands.save_import(plan, by=request.user, upload=pending)
             except OutdatedError:
                 return preview(request, study_id, upload_id, may_save=False)
+            return _redirect_after_import(request, record)
         if not study.uploads.filter(pk=upload_id).exists():  # The first click was saved while this one was planned.
             return preview(request, study_id, upload_id, may_save=False)
         messages.error(request, _("The preview has changed. Look at it again, and then import."))
     page = render(request, "sheets/preview.html", context | preview_context(plan) | {"seen": seen})
-    held.hold(plan, kept)
+    held.hold(plan, pending)
     return page
 
 
 @require_POST
 def undo(request: Request, study_id: int, import_id: int) -> HttpResponse:
     study = get_study(request, study_id, may_enter)
-    made = get_object_or_404(study.imports, pk=import_id)
+    record = get_object_or_404(study.imports, pk=import_id)
     try:
-        kept = commands.undo_import(study, by=request.user, made=made)
+        kept_processes = commands.undo_import(study, by=request.user, record=record)
     except InvalidValueError as error:
         messages.error(request, local(error.text))
     except OutdatedError:
         messages.error(request, _("Someone changed the study at the same moment. Try again."))
     else:
-        messages.success(request, _("The import of “%(name)s” is undone.") % {"name": made.name})
-        if kept:
+        messages.success(request, _("The import of “%(name)s” is undone.") % {"name": record.name})
+        if kept_processes:
             notice = _("Later work relies on these processes, so they keep their basis and output: %(names)s.")
-            messages.warning(request, notice % {"names": local(named(kept))})
+            messages.warning(request, notice % {"names": local(listed_names(kept_processes))})
     return redirect("upload", study_id)

@@ -2,7 +2,7 @@
 
 import io
 import re
-from contextlib import suppress
+from collections.abc import Mapping
 from typing import Any
 
 import xlsxwriter
@@ -11,8 +11,10 @@ from xlsxwriter.utility import xl_range_abs
 
 from cfpweb import engine
 from cfpweb.accounts.models import User
+from cfpweb.engine import rules
 from cfpweb.engine import vocabulary as words
 from cfpweb.engine.descriptions import GROUPS
+from cfpweb.engine.text import Text
 from cfpweb.engine.units import USUAL_UNITS
 from cfpweb.language import local
 from cfpweb.sheets.layout import SheetRow, sheet_rows
@@ -37,15 +39,30 @@ _STYLES = {
 }
 
 
+def _hint(column: str) -> str:
+    if column in ("source", "type", "date"):
+        return _("Leave it blank for the table's default.")
+    hints = {
+        "amount": _("One number. Leave it blank if the row does not apply."),
+        "unit": _("Choose one, or type it as on the bill."),
+        "gas": _("Only for a greenhouse gas."),
+        "per_amount": _("Only if needed: 1 件 weighs 38 kg, say."),
+        "distance": _("One way, in km."),
+        "id": _("Do not change this. Leave it blank on a new row."),
+    }
+    return hints.get(column, "")
+
+
 class _Lists:
     """Drop-down lists, on a sheet of their own since Excel allows only 255 characters in place."""
 
     def __init__(self, book: Any, study: Study) -> None:
-        self.sheet, self.rule = book.add_worksheet(LISTS_SHEET), study.product_rule
+        self.sheet = book.add_worksheet(LISTS_SHEET)
+        self.rule = study.product_rule
         self.ranges: dict[tuple[str, ...], str] = {}
         self.sheet.hide()
 
-    def source(self, items: list[str]) -> str:
+    def range_of(self, items: list[str]) -> str:
         if tuple(items) not in self.ranges:
             column = len(self.ranges)
             for row, item in enumerate(items):
@@ -53,80 +70,112 @@ class _Lists:
             self.ranges[tuple(items)] = f"='{LISTS_SHEET}'!{xl_range_abs(0, column, len(items) - 1, column)}"
         return self.ranges[tuple(items)]
 
+    def fixed_choices(self, flows: tuple[str, ...]) -> dict[str, Mapping[str, Text]]:
+        """By column. Nothing else may be typed in these."""
+        return {
+            "flow": {flow: words.FLOWS[flow] for flow in flows},
+            "mode": words.MODES,
+            "source": words.LINE_SOURCES,
+            "type": words.LINE_TYPES,
+            "category": self.rule.categories.choices if self.rule.categories else {},
+        }
+
+    def proposals(self, column: str) -> list[str]:
+        """Offered in a column that takes other words too."""
+        if column in ("unit", "per_unit"):
+            return USUAL_UNITS
+        if column == "gas":
+            return list(self.rule.gwp_set.values)
+        return []
+
     def validation(self, column: str, flows: tuple[str, ...]) -> dict[str, Any] | None:
-        default = _("Leave it blank for the table's default.")
-        hints = {
-            "amount": _("One number. Leave it blank if the row does not apply."),
-            "unit": _("Choose one, or type it as on the bill."),
-            "gas": _("Only for a greenhouse gas."),
-            "per_amount": _("Only if needed: 1 件 weighs 38 kg, say."),
-            "distance": _("One way, in km."),
-            "id": _("Do not change this. Leave it blank on a new row."),
-        } | dict.fromkeys(["source", "type", "date"], default)
-        fixed = {"flow": {flow: words.FLOWS[flow] for flow in flows}, "mode": words.MODES, "source": words.LINE_SOURCES}
-        fixed |= {"type": words.LINE_TYPES, "category": self.rule.categories.choices if self.rule.categories else {}}
-        free = {"unit": USUAL_UNITS, "per_unit": USUAL_UNITS, "gas": list(self.rule.gwp_set.values)}
-        items = free.get(column) or [local(text) for text in fixed.get(column, {}).values()]
-        hint = {"input_message": hints[column]} if column in hints else {}
+        fixed_choices = self.fixed_choices(flows)
+        is_fixed = column in fixed_choices
+        items = [local(text) for text in fixed_choices[column].values()] if is_fixed else self.proposals(column)
+        hint = _hint(column)
+        if not items and not hint:
+            return None
+        validation: dict[str, Any] = {"validate": "any"}
         if items:
-            return {"validate": "list", "source": self.source(items), "show_error": column in fixed} | hint
-        return {"validate": "any"} | hint if hint else None
+            validation = {"validate": "list", "source": self.range_of(items), "show_error": is_fixed}
+        if hint:
+            validation["input_message"] = hint
+        return validation
 
 
-def _write(sheet: Any, rows: list[SheetRow], formats: dict[str, Any], lists: _Lists) -> None:
+def _write_cells(sheet: Any, index: int, row: SheetRow, cell_format: Any) -> None:
+    for column, value in enumerate(row.cells):
+        if value is None or value == "":
+            sheet.write_blank(index, column, None, cell_format)
+        elif isinstance(value, str):
+            sheet.write_string(index, column, value, cell_format)  # Never a formula, whatever it begins with.
+        else:
+            sheet.write(index, column, value, cell_format)
+
+
+def _write_table(sheet: Any, rows: list[SheetRow], formats: dict[str, Any], lists: _Lists) -> None:
     sheet.set_column(0, 1, 22)
     sheet.set_column(2, 16, 15)
     sheet.hide_gridlines(2)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
-    first = 0
-    for n, row in enumerate(rows):
-        for column, value in enumerate(row.cells):
-            if isinstance(value, str) and value:
-                sheet.write_string(n, column, value, formats[row.style])  # Never a formula, whatever it begins with.
-            else:
-                sheet.write(n, column, None if value == "" else value, formats[row.style])
+    first_entry = 0
+    for index, row in enumerate(rows):
+        _write_cells(sheet, index, row, formats[row.style])
+        is_followed_by_entry = index + 1 < len(rows) and rows[index + 1].style == "entry"
         if row.style == "header":
-            sheet.set_row(n, 32)
-            first = n + 1
-        elif row.style == "entry" and (n + 1 == len(rows) or rows[n + 1].style != "entry"):
+            sheet.set_row(index, 32)
+            first_entry = index + 1
+        elif row.style == "entry" and not is_followed_by_entry:
             for column, key in enumerate(row.columns):
-                if validation := lists.validation(key, row.flows):
-                    sheet.data_validation(first, column, n, column, validation)
+                validation = lists.validation(key, row.flows)
+                if validation:
+                    sheet.data_validation(first_entry, column, index, column, validation)
+
+
+def _write_hidden(book: Any, name: str, cells: list[str]) -> None:
+    sheet = book.add_worksheet(name)
+    sheet.hide()
+    for index, value in enumerate(cells):
+        sheet.write_string(index, 0, value)
+
+
+def _sheet_name(table: rules.Table) -> str:
+    """Within Excel's limits on its length and characters."""
+    name = re.sub(r"[\[\]:*?/\\']", " ", f"{table.key} {local(table.process)}")
+    return name[:31].strip()
 
 
 def _structure(study: Study) -> str:
     """The factors, links and allocation that the columns have no room for."""
-    with suppress(engine.StudyError):
-        whole = snapshot(study.pk)[1]
-        bare = {
-            group: model.model_validate({"name": "-"})
-            for group, (_title, model) in GROUPS.items()
-            if group in ("organization", "product")
-        }
-        return whole.model_copy(update=bare).model_dump_json(
-            by_alias=True,
-            exclude_defaults=True,
-            exclude={"report", "assessor", "verification", "justifications", "interpretation"},
-        )
-    return ""
+    try:
+        _revision, whole = snapshot(study.pk)
+    except engine.StudyError:
+        return ""
+    placeholders = {}
+    for group in ("organization", "product"):
+        _title, model = GROUPS[group]
+        placeholders[group] = model.model_validate({"name": "-"})
+    return whole.model_copy(update=placeholders).model_dump_json(
+        by_alias=True,
+        exclude_defaults=True,
+        exclude={"report", "assessor", "verification", "justifications", "interpretation"},
+    )
 
 
 def write_workbook(study: Study, *, reader: User, filled: bool) -> bytes:
     """Only a reviewer's filled workbook carries the structure, since it names the factors."""
-    with xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True}) as book:
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         formats = {name: book.add_format(style) for name, style in _STYLES.items()}
         sheets = {sheet.key: sheet for sheet in study.sheets.all()}
         tables = [table for table in study.product_rule.tables if table.key in sheets]
-        names = (re.sub(r"[\[\]:*?/\\']", " ", f"{table.key} {local(table.process)}")[:31].strip() for table in tables)
-        pages = [book.add_worksheet(name) for name in names]
+        pages = [book.add_worksheet(_sheet_name(table)) for table in tables]
         lists = _Lists(book, study)
         for table, page in zip(tables, pages, strict=True):
-            _write(page, list(sheet_rows(sheets[table.key], filled=filled)), formats, lists)
+            rows = list(sheet_rows(sheets[table.key], filled=filled))
+            _write_table(page, rows, formats, lists)
         structure = _structure(study) if filled and reader.can_review else ""
         for name, cells in hidden_sheets(study, structure=structure, filled=filled).items():
-            hidden = book.add_worksheet(name)
-            hidden.hide()
-            for n, value in enumerate(cells):
-                hidden.write_string(n, 0, value)
+            _write_hidden(book, name, cells)
     return buffer.getvalue()
