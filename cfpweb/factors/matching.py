@@ -2,106 +2,90 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 from django.utils.translation import gettext as _
 
 from cfpweb import paths
-from cfpweb.engine import library, schema
-from cfpweb.engine.units import dimension, ratio
+from cfpweb.engine import schema
 from cfpweb.factors.models import LibraryFactor
 from cfpweb.factors.options import AvailableFactors, FactorOption
+from cfpweb.factors.suggestions import Strength, Suggestion, ranked
 from cfpweb.studies.models import Line, StudyFactor
 from cfpweb.studies.slots import Slot
 from cfpweb.tabular.words import folded
 
-MOST = 3
-SIMILAR, OF_ITS_KIND, NAMED, CHOSEN_BEFORE = range(4)
+MOST_SUGGESTIONS = 3
 _CLAIMED_SUPPLIES = ("own", "direct", "contract")
 _MATERIALS = {"", "material", "chemical", "packaging", "food", "water"}
 
 
-@dataclass
-class Suggestion:
-    offers: list[FactorOption]  # They add up.
-    strength: int
-    reasons: list[str]
-    stand_in: bool = False
-    converts: bool = True
-    conversion: dict[str, Any] = field(default_factory=dict)  # An assumption that it brings with it.
-    by_material: bool = False  # A list names only the main one: a cable "of PVC" is half copper.
-    doubt: str = ""  # Any other reason not to tick it.
+class _IndexEntry(NamedTuple):
+    key: str
+    names: str  # Folded, each between two |.
+    category: str
 
-    @property
-    def value(self) -> str:
-        return " ".join(offer.choice for offer in self.offers)
 
-    @property
-    def is_sure(self) -> bool:
-        """Only these are ticked in advance."""
-        if self.doubt or any(offer.may_count_twice for offer in self.offers):
-            return False
-        return self.converts and not self.stand_in and not self.conversion and not self.by_material
+class _NamedPower(NamedTuple):
+    """The footprint factors that have a row's very name."""
+
+    unshipped: list[Suggestion]  # The firm's and the study's.
+    shipped_series: list[str]
 
 
 @cache
-def _table() -> dict[str, Any]:
+def _matching_table() -> dict[str, Any]:
     return yaml.safe_load((paths.FIXTURES / "factors" / "matching.yaml").read_text("utf-8"))
 
 
-def _sources_in(name: str, kind: str) -> list[str]:
-    return [series for pattern, series in _table()[kind].items() if re.search(pattern, name, re.IGNORECASE)]
+def _series_named_in(name: str, kind: str) -> list[str]:
+    return [series for pattern, series in _matching_table()[kind].items() if re.search(pattern, name, re.IGNORECASE)]
 
 
 def _sounds_green(name: str) -> bool:
-    return bool(_sources_in(name, "clean_power") or re.search(_table()["green_words"], name, re.IGNORECASE))
+    if _series_named_in(name, "clean_power"):
+        return True
+    return re.search(_matching_table()["green_words"], name, re.IGNORECASE) is not None
 
 
-def _preference(offer: FactorOption) -> tuple[int, str]:
-    """The standards' order: verified supplier data, a domestic average, then foreign data."""
-    entry, quality = offer.entry, offer.factor.quality
-    if quality and quality.source == "supplier":
-        return (4, _("Verified supplier data")) if entry and entry.verified else (3, _("Supplier data"))
-    if entry and entry.is_foreign:
-        return 0, _("Not from the mainland")
-    return (2, _("Domestic data")) if entry and entry.region.startswith("CN") else (1, _("Region not stated"))
+def _substrings(name: str, shortest: int) -> list[str]:
+    """Longest first."""
+    substrings = set()
+    for start in range(len(name)):
+        for end in range(start + shortest, len(name) + 1):
+            substrings.add(name[start:end])
+    return sorted(substrings, key=lambda part: (-len(part), part))
 
 
-def _settle_units(each: Suggestion, slot: Slot) -> None:
-    """A volume of fuel or water can bring its customary density, for the consultant to accept."""
-    line, units = slot.parsed, [offer.factor.per for offer in each.offers]
-    each.converts = all(map(slot.accepts_unit, units))
-    key = each.offers[0].choice.partition(":")[2]
-    densities = [row["density_kg_per_l"] for row in library.table("fuels") if key.startswith(f"fuel-{row['key']}")]
-    densities += ["1"] * (line.flow in ("material:water", "waste:wastewater"))
-    litres, by_mass = ratio(line.quantity[1], "L"), all(dimension(unit) == "mass" for unit in units)
-    if litres and by_mass and any(densities) and not line.conversion:
-        each.converts, each.conversion = True, {"amount": round(litres * float(densities[0]), 9), "unit": "kg"}
+def _is_firms_footprint(option: FactorOption) -> bool:
+    return option.entry is not None and not option.is_shipped and option.factor.scope != "generation"
 
 
 class Matcher:
     def __init__(self, available: AvailableFactors, slots: list[Slot]) -> None:
-        self.available, self.study = available, available.study
-        self.index = list(available.entries.values_list("key", "names", "category"))
-        self.by_name: dict[str, list[tuple[str, str]]] = defaultdict(list)
-        for key, names, category in self.index:
-            for name in names.strip("|").split("|"):
-                self.by_name[name].append((key, category))
-        self.loaded: dict[str, LibraryFactor | None] = {}
-        self.earlier = self.earlier_choices({slot.line.name for slot in slots})
+        self.available = available
+        self.study = available.study
+        self.index = [_IndexEntry(*values) for values in available.entries.values_list("key", "names", "category")]
+        self.by_name: dict[str, list[_IndexEntry]] = defaultdict(list)
+        for entry in self.index:
+            for name in entry.names.strip("|").split("|"):
+                self.by_name[name].append(entry)
+        self.loaded: dict[str, LibraryFactor | None] = {}  # None for a key that the study may not use.
+        self.earlier_choices = self.load_earlier_choices({slot.line.name for slot in slots})
 
-    def load(self, keys: list[str]) -> list[FactorOption]:
-        if missing := [key for key in keys if key not in self.loaded]:
-            self.loaded |= dict.fromkeys(missing) | {
-                entry.key: entry for entry in self.available.entries.filter(key__in=missing)
-            }
-        return self.available.offers(filter(None, map(self.loaded.get, keys)))
+    def load_options(self, keys: list[str]) -> list[FactorOption]:
+        missing_keys = [key for key in keys if key not in self.loaded]
+        if missing_keys:
+            self.loaded.update(dict.fromkeys(missing_keys))
+            for entry in self.available.entries.filter(key__in=missing_keys):
+                self.loaded[entry.key] = entry
+        entries = [self.loaded[key] for key in keys]
+        return self.available.options(entry for entry in entries if entry)
 
-    def earlier_choices(self, names: set[str]) -> dict[tuple[str, str, str], list[str]]:
+    def load_earlier_choices(self, names: set[str]) -> dict[tuple[str, str, str], list[str]]:
         """The library factors last chosen in this firm for a row of this name, flow and material."""
         firm = self.study.product.enterprise.firm_id
         lines = list(
@@ -110,158 +94,201 @@ class Matcher:
             .exclude(supply__in=_CLAIMED_SUPPLIES)
             .order_by("-pk")[:500]
         )
-        held = StudyFactor.objects.filter(
-            study__in={line.study_id for line in lines}, key__in={k for line in lines for k in line.factor}
-        )
-        sources = {(study, key): source for study, key, source in held.values_list("study", "key", "data__library")}
-        found = {}
+        factor_keys: set[str] = set()
+        for line in lines:
+            factor_keys.update(line.factor)
+        factors = StudyFactor.objects.filter(study__in={line.study_id for line in lines}, key__in=factor_keys)
+        sources = {(study, key): source for study, key, source in factors.values_list("study", "key", "data__library")}
+        choices = {}
         for line in reversed(lines):
-            if all(keys := [sources.get((line.study_id, key)) for key in line.factor]):
-                found[line.name, line.flow, line.material] = list(map(str, keys))
-        return found
+            library_keys = [sources.get((line.study_id, key)) for key in line.factor]
+            if all(library_keys):
+                choices[line.name, line.flow, line.material] = [str(key) for key in library_keys]
+        return choices
+
+    def keys_named(self, names: Iterable[str], categories: set[str]) -> list[str]:
+        keys = []
+        for name in names:
+            keys += [entry.key for entry in self.by_name.get(name, []) if entry.category in categories]
+        return keys
+
+    def similar_keys(self, name: str, categories: set[str]) -> list[str]:
+        """Of the entries named by a part of this name, and then of those whose names contain it."""
+        shortest = 4 if name.isascii() else 2
+        if len(name) < shortest:
+            return []
+        keys = self.keys_named(_substrings(name[:40], shortest), categories)
+        keys += [entry.key for entry in self.index if name in entry.names and entry.category in categories]
+        return list(dict.fromkeys(keys))
 
     def named(self, name: str, categories: set[str]) -> Iterator[Suggestion]:
-        whole = folded(name)
-        bare = re.sub(r"\(.*\)", "", whole) or whole
-        exact = [
-            key
-            for each in dict.fromkeys([whole, bare])
-            for key, kind in self.by_name.get(each, [])
-            if kind in categories
-        ]
-        for offer in self.load(exact[:40]):
-            entry = offer.entry
-            assert entry is not None
-            proxy = entry.has_proxy_aliases and not folded(offer.factor.name).startswith(bare)
-            yield Suggestion([offer], NAMED, [_("Its name or alias matches")], proxy)
-        least = 4 if bare.isascii() else 2
-        parts = {bare[i:j] for i in range(min(len(bare), 40)) for j in range(i + least, min(len(bare), 40) + 1)}
-        similar = [
-            key
-            for part in sorted(parts, key=lambda p: (-len(p), p))
-            for key, kind in self.by_name.get(part, [])
-            if kind in categories
-        ]
-        similar += [
-            key for key, names, kind in self.index if len(bare) >= least and bare in names and kind in categories
-        ]
-        for offer in self.load([key for key in dict.fromkeys(similar) if key not in exact][:12]):
-            yield Suggestion([offer], SIMILAR, [_("Only a similar name")], stand_in=True)
-        for offer in self.available.own.values():
-            if not offer.entry and folded(offer.factor.name) in (whole, bare):
-                yield Suggestion([offer], NAMED, [_("This study's own factor of that name")])
+        full_name = folded(name)
+        short_name = re.sub(r"\(.*\)", "", full_name) or full_name
+        exact_keys = self.keys_named(dict.fromkeys([full_name, short_name]), categories)
+        for option in self.load_options(exact_keys[:40]):
+            assert option.entry is not None
+            is_by_alias = not folded(option.factor.name).startswith(short_name)
+            stand_in = option.entry.has_proxy_aliases and is_by_alias
+            yield Suggestion([option], Strength.NAMED, [_("Its name or alias matches")], stand_in=stand_in)
+        similar_keys = [key for key in self.similar_keys(short_name, categories) if key not in exact_keys]
+        for option in self.load_options(similar_keys[:12]):
+            yield Suggestion([option], Strength.SIMILAR, [_("Only a similar name")], stand_in=True)
+        for option in self.available.own.values():
+            if not option.entry and folded(option.factor.name) in (full_name, short_name):
+                yield Suggestion([option], Strength.NAMED, [_("This study's own factor of that name")])
+
+    def made_of(self, material: str, categories: set[str]) -> Iterator[Suggestion]:
+        for suggestion in self.named(material, categories):
+            suggestion.by_material = True
+            if suggestion.strength == Strength.NAMED:
+                suggestion.strength = Strength.OF_ITS_KIND
+                suggestion.reasons = [_("Its material matches")]
+            else:
+                suggestion.reasons = [_("Only a similar material")]
+            yield suggestion
 
     def named_or_made_of(self, line: schema.Line, categories: set[str]) -> Iterator[Suggestion]:
         by_name = list(self.named(line.name, categories))
-        if line.material and not any(each.strength == NAMED for each in by_name):
-            for each in self.named(line.material, categories):
-                exact = each.strength == NAMED
-                reason = _("Its material matches") if exact else _("Only a similar material")
-                yield Suggestion(
-                    each.offers, OF_ITS_KIND if exact else SIMILAR, [reason], each.stand_in, by_material=True
-                )
+        has_exact_match = any(suggestion.strength == Strength.NAMED for suggestion in by_name)
+        if line.material and not has_exact_match:
+            yield from self.made_of(line.material, categories)
         yield from by_name
 
-    def of_its_kind(self, keys: list[str], reason: str, stand_in: bool = False) -> Iterator[Suggestion]:
-        return (Suggestion([offer], OF_ITS_KIND, [reason], stand_in) for offer in self.load(keys))
+    def of_its_kind(self, keys: list[str], reason: str, *, stand_in: bool = False) -> Iterator[Suggestion]:
+        for option in self.load_options(keys):
+            yield Suggestion([option], Strength.OF_ITS_KIND, [reason], stand_in=stand_in)
 
-    def edition(self, series: str, line: schema.Line, strength: int, doubt: str = "") -> Iterator[Suggestion]:
+    def nearest_edition(
+        self, series: str, line: schema.Line, *, strength: Strength = Strength.OF_ITS_KIND, doubt: str = ""
+    ) -> Iterator[Suggestion]:
+        """The latest that is not after the data's year, or else the oldest."""
         year = line.quality.year if line.quality else self.study.period_end.year
         editions = list(self.available.entries.filter(series=series).order_by("-year"))
-        for edition in [each for each in editions if each.year <= year][:1] or editions[-1:]:
-            reason = _("The footprint factor nearest to the data's year, %(year)s") % {"year": year}
-            yield Suggestion([self.available.offer(edition)], strength, [reason], doubt=doubt)
+        if not editions:
+            return
+        editions_by_then = [edition for edition in editions if edition.year <= year]
+        nearest = editions_by_then[0] if editions_by_then else editions[-1]
+        reason = _("The footprint factor nearest to the data's year, %(year)s") % {"year": year}
+        yield Suggestion([self.available.option(nearest)], strength, [reason], doubt=doubt)
 
-    def named_power(self, name: str) -> tuple[list[Suggestion], list[str]]:
-        """The footprint factors of this very name: the firm's and the study's own, and the shipped series."""
-        own, series = [], []
-        for each in self.named(name, {"electricity", ""}):
-            offer = each.offers[0]
-            if each.strength != NAMED or offer.factor.scope in ("generation", "upstream"):
+    def named_power(self, name: str) -> _NamedPower:
+        power = _NamedPower(unshipped=[], shipped_series=[])
+        for suggestion in self.named(name, {"electricity", ""}):
+            option = suggestion.main_option
+            if suggestion.strength != Strength.NAMED or option.factor.scope in ("generation", "upstream"):
                 continue
-            if offer.entry and not offer.entry.firm_id:
-                series.append(offer.entry.series)
+            if option.entry and option.is_shipped:
+                power.shipped_series.append(option.entry.series)
             else:
-                own.append(each)
-        return own, series
+                power.unshipped.append(suggestion)
+        return power
 
     def grid_power(self, line: schema.Line, name: str) -> Iterator[Suggestion]:
-        own, series = self.named_power(name)
-        yield from own
-        for each in dict.fromkeys([*series, _table()["electricity"]]):
-            yield from self.edition(each, line, NAMED if each in series else OF_ITS_KIND)
+        power = self.named_power(name)
+        yield from power.unshipped
+        for series in dict.fromkeys(power.shipped_series):
+            yield from self.nearest_edition(series, line, strength=Strength.NAMED)
+        national_series = _matching_table()["electricity"]
+        if national_series not in power.shipped_series:
+            yield from self.nearest_edition(national_series, line)
 
     def claimed_power(self, line: schema.Line, name: str) -> Iterator[Suggestion]:
         """Never the grid's. It is sure only where the name gives one source, and that burns nothing."""
-        clean, burnt = _sources_in(name, "clean_power"), _sources_in(name, "burnt_power")
-        unsure = "" if len(clean) == 1 and not burnt else _("Check what generates this power")
-        for each in self.named_power(name)[0]:
-            each.doubt = unsure
-            yield each
-        for series in burnt:
-            doubt = _("Counts twice if its fuel is entered too") if line.supply == "own" else unsure
-            yield from self.edition(series, line, OF_ITS_KIND, doubt)
-        if not clean and not burnt:
-            clean = list(_table()["clean_power"].values())[:MOST]
-        for series in clean:
-            yield from self.edition(series, line, OF_ITS_KIND, unsure)
+        clean_series = _series_named_in(name, "clean_power")
+        burnt_series = _series_named_in(name, "burnt_power")
+        doubt = ""
+        if len(clean_series) != 1 or burnt_series:
+            doubt = _("Check what generates this power")
+        for suggestion in self.named_power(name).unshipped:
+            suggestion.doubt = doubt
+            yield suggestion
+        for series in burnt_series:
+            fuel_doubt = _("Counts twice if its fuel is entered too") if line.supply == "own" else doubt
+            yield from self.nearest_edition(series, line, doubt=fuel_doubt)
+        if not clean_series and not burnt_series:
+            clean_series = list(_matching_table()["clean_power"].values())[:MOST_SUGGESTIONS]
+        for series in clean_series:
+            yield from self.nearest_edition(series, line, doubt=doubt)
 
     def electricity(self, slot: Slot) -> Iterator[Suggestion]:
         line = slot.parsed
         if line.is_sold:
             return
+        national_series = _matching_table()["electricity"]
         if slot.path == "grid_factor":
-            yield from self.edition(_table()["electricity"], line, OF_ITS_KIND)
+            yield from self.nearest_edition(national_series, line)
             return
-        is_entry = slot.path.startswith("mix.")
-        name = line.mix[int(slot.path.split(".")[1])].name if is_entry else line.name
+        name = line.name
+        is_mix_entry = slot.path.startswith("mix.")
+        if is_mix_entry:
+            position = int(slot.path.split(".")[1])
+            name = line.mix[position].name
         if line.supply in _CLAIMED_SUPPLIES:
             yield from self.claimed_power(line, name)
             return
+        sounds_green = _sounds_green(name)
         # With a mix, the row's own factor is for the rest, which its name does not describe.
-        if line.mix and not is_entry and _sounds_green(name):
-            yield from self.edition(_table()["electricity"], line, OF_ITS_KIND)
+        if line.mix and not is_mix_entry and sounds_green:
+            yield from self.nearest_edition(national_series, line)
             return
-        for each in [*self.chosen_before(slot), *self.grid_power(line, name)]:
-            if _sounds_green(name):
-                each.doubt = _("Named as green or own power: first set the row's supply")
-            yield each
+        for suggestion in [*self.chosen_before(slot), *self.grid_power(line, name)]:
+            if sounds_green:
+                suggestion.doubt = _("Named as green or own power: first set the row's supply")
+            yield suggestion
+
+    def add_upstream(self, combustion: Suggestion) -> None:
+        upstream_key = _matching_table()["upstream"].get(combustion.main_option.key, "")
+        upstream = self.load_options([upstream_key])
+        if upstream:
+            combustion.options += upstream
+            combustion.reasons.append(_("Combustion and upstream"))
+        else:
+            combustion.stand_in = True
+            combustion.reasons.append(_("No upstream factor is known"))
 
     def fuel(self, line: schema.Line) -> Iterator[Suggestion]:
-        for each in self.named(line.name, {"fuel", ""}):
-            key, scope = each.offers[0].choice.partition(":")[2], each.offers[0].factor.scope
+        for suggestion in self.named(line.name, {"fuel", ""}):
+            scope = suggestion.main_option.factor.scope
             if scope == "combustion":
-                each.offers += self.load([_table()["upstream"].get(key, "")])
-                each.reasons.append(
-                    _("Combustion and upstream") if each.offers[1:] else _("No upstream factor is known")
-                )
-                each.stand_in |= not each.offers[1:]
-            yield from [] if scope == "upstream" else [each]
+                self.add_upstream(suggestion)
+            if scope != "upstream":
+                yield suggestion
 
     def waste(self, line: schema.Line) -> Iterator[Suggestion]:
-        yield from (each for each in self.named(line.name, {"waste"}) if not (e := each.offers[0].entry) or e.firm_id)
-        patterns = _table()["waste"][line.treatment]
-        pattern = next(pattern for pattern in patterns if re.search(pattern, folded(line.name)))
-        yield from self.of_its_kind(patterns[pattern], _("For this treatment"), stand_in=not pattern)
+        for suggestion in self.named(line.name, {"waste"}):
+            if not suggestion.main_option.is_shipped:
+                yield suggestion
+        for pattern, keys in _matching_table()["waste"][line.treatment].items():
+            if re.search(pattern, folded(line.name)):
+                # The empty pattern is the treatment's fallback for any waste.
+                yield from self.of_its_kind(keys, _("For this treatment"), stand_in=not pattern)
+                return
+
+    def freight(self, slot: Slot) -> Iterator[Suggestion]:
+        line = slot.parsed
+        for suggestion in self.named(line.name, {"transport"}):
+            if suggestion.strength == Strength.NAMED and line.kind == "transport":
+                yield suggestion
+        keys = _matching_table()["modes"].get(slot.mode, [])
+        yield from self.of_its_kind(keys, _("A vehicle of this transport mode"))
 
     def chosen_before(self, slot: Slot) -> Iterator[Suggestion]:
+        if slot.path != "factor":
+            return
         line = slot.parsed
-        before = self.earlier.get((line.name, line.flow, line.material), []) if slot.path == "factor" else []
-        offers = self.load(before)
-        shipped_power = line.role == "electricity" and any(
-            not (o.entry and o.entry.firm_id) or o.factor.scope == "generation" for o in offers
-        )
-        if offers and len(offers) == len(before) and not shipped_power:
-            yield Suggestion(offers, CHOSEN_BEFORE, [_("Your firm chose it for this name before")])
+        keys = self.earlier_choices.get((line.name, line.flow, line.material), [])
+        options = self.load_options(keys)
+        if not options or len(options) != len(keys):
+            return
+        # A shipped factor for power is chosen by the data's year instead.
+        if line.role == "electricity" and not all(_is_firms_footprint(option) for option in options):
+            return
+        yield Suggestion(options, Strength.CHOSEN_BEFORE, [_("Your firm chose it for this name before")])
 
     def candidates(self, slot: Slot) -> Iterator[Suggestion]:
         line = slot.parsed
-        name = line.name
         if slot.is_freight:
-            yield from (
-                each for each in self.named(name, {"transport"}) if each.strength == NAMED and line.kind == "transport"
-            )
-            yield from self.of_its_kind(_table()["modes"].get(slot.mode, []), _("A vehicle of this transport mode"))
+            yield from self.freight(slot)
             return
         if line.role == "electricity":
             yield from self.electricity(slot)
@@ -272,34 +299,11 @@ class Matcher:
         elif line.kind == "waste" and slot.path != "recycling.factor":
             yield from self.waste(line)
         else:
-            yield from self.named_or_made_of(line, {"heat"} if line.role == "heat" else _MATERIALS)
-            yield from self.of_its_kind(_table().get(line.role or "", []), _("The usual factor for this kind of row"))
+            categories = {"heat"} if line.role == "heat" else _MATERIALS
+            yield from self.named_or_made_of(line, categories)
+            usual_keys = _matching_table().get(line.role or "", [])
+            yield from self.of_its_kind(usual_keys, _("The usual factor for this kind of row"))
 
     def suggest(self, slot: Slot) -> list[Suggestion]:
         """Best first; empty where there is no good match."""
-        found: dict[str, Suggestion] = {}
-        for each in self.candidates(slot):
-            if (first := found.setdefault(each.value, each)) is not each:
-                first.reasons += [reason for reason in each.reasons if reason not in first.reasons]
-                first.stand_in |= each.stand_in
-        for each in found.values():
-            _settle_units(each, slot)
-            each.stand_in |= any(offer.entry and offer.entry.is_foreign for offer in each.offers)
-            each.reasons.append(_preference(each.offers[0])[1])
-            each.reasons += [_("Its unit converts")] if each.converts and not each.conversion else []
-
-        def rank(each: Suggestion) -> tuple[Any, ...]:
-            preference, quality = _preference(each.offers[0])[0], each.offers[0].factor.quality
-            by_name = each.strength >= NAMED
-            recent = quality.year if quality and by_name else 0
-            return (
-                by_name,
-                each.converts,
-                by_name and preference == 4,
-                each.strength,
-                not each.stand_in,
-                preference,
-                recent,
-            )
-
-        return sorted(found.values(), key=rank, reverse=True)[:MOST]
+        return ranked(self.candidates(slot), slot)[:MOST_SUGGESTIONS]

@@ -1,4 +1,4 @@
-"""A factor as a page offers it: the study's own, or the library's."""
+"""A factor that a page lets the user choose: the study's own, or the library's."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -24,6 +24,14 @@ class FactorOption:
     gwp: str = "AR6"
 
     @property
+    def key(self) -> str:
+        return self.choice.partition(":")[2]
+
+    @property
+    def is_shipped(self) -> bool:
+        return self.entry is not None and self.entry.firm_id is None
+
+    @property
     def name(self) -> str:
         return self.factor.title(language.current())
 
@@ -33,7 +41,9 @@ class FactorOption:
 
     @property
     def region(self) -> str:
-        key = (self.entry.region or "unspecified") if self.entry else ""
+        if self.entry is None:
+            return ""
+        key = self.entry.region or "unspecified"
         return language.local(regions().get(key, key))
 
     @property
@@ -55,7 +65,8 @@ class FactorOption:
     @property
     def may_count_twice(self) -> bool:
         """Release 0.1.0 imported a total together with its gases, however few of them, and added them."""
-        if self.entry and self.entry.looks_imported and self.factor.co2e and any(self.factor.gases.values()):
+        has_total_and_gases = self.factor.co2e and any(self.factor.gases.values())
+        if has_total_and_gases and self.entry and self.entry.looks_imported:
             return True
         return library.repeats_its_total(self.factor)
 
@@ -64,32 +75,39 @@ class AvailableFactors:
     """What one study has, and what it may take."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.gwp = study, study.product_rule.gwp
+        self.study = study
+        self.gwp = study.product_rule.gwp
         self.entries = LibraryFactor.objects.for_study(study)
-        own = study_factors(study)
-        everything = LibraryFactor.objects.of_firm(study.product.enterprise.firm_id)
-        sources = {entry.key: entry for entry in everything.filter(key__in=[f.library or k for k, f in own.items()])}
-        self.own: dict[str, FactorOption] = {}
-        for key, factor in own.items():
-            entry = sources.get(factor.library or key)
-            copied = entry if entry and library.same_values(entry.factor, factor) else None
-            self.own[key] = FactorOption(f"study:{key}", factor, copied, self.gwp)
+        factors = study_factors(study)
+        source_keys = [factor.library or key for key, factor in factors.items()]
+        firms_library = LibraryFactor.objects.of_firm(study.product.enterprise.firm_id)
+        sources = {entry.key: entry for entry in firms_library.filter(key__in=source_keys)}
+        self.own: dict[str, FactorOption] = {}  # The study's, by its keys for them.
+        for key, factor in factors.items():
+            source = sources.get(factor.library or key)
+            if source and not library.same_values(source.factor, factor):
+                source = None
+            self.own[key] = FactorOption(f"study:{key}", factor, source, self.gwp)
 
-    def offer(self, entry: LibraryFactor) -> FactorOption:
+    def option(self, entry: LibraryFactor) -> FactorOption:
         return FactorOption(f"library:{entry.key}", entry.factor, entry, self.gwp)
 
-    def offers(self, entries: Iterable[LibraryFactor]) -> list[FactorOption]:
-        return [offer for offer in map(self.offer, entries) if offer.value is not None]
+    def options(self, entries: Iterable[LibraryFactor]) -> list[FactorOption]:
+        """Without those that have a gas that the study's GWP set lacks."""
+        options = [self.option(entry) for entry in entries]
+        return [option for option in options if option.value is not None]
 
     def find(self, choice: str) -> tuple[str, FactorOption] | None:
         """The factor, and the key under which the study has it, or will have it."""
         source, _colon, key = choice.partition(":")
         if source == "study":
-            return (key, self.own[key]) if key in self.own else None
-        for own_key, option in self.own.items():
+            if key not in self.own:
+                return None
+            return key, self.own[key]
+        for study_key, option in self.own.items():
             if option.entry and option.entry.key == key:
-                return own_key, option
-        options = self.offers(self.entries.filter(key=key.replace("\0", "")))
+                return study_key, option
+        options = self.options(self.entries.filter(key=key.replace("\0", "")))
         if not options:
             return None
         if key in self.own:  # With other values.

@@ -15,7 +15,9 @@ def contradiction(factor: Factor, gases: dict[str, float]) -> Text | None:
     if not any(gases.values()):
         return None
     # Publishers list gases gross or net of what was taken up, and as masses or already as CO2e.
-    gross = factor.co2e - (factor.origins.biogenic_removals if factor.origins else 0.0)
+    gross = factor.co2e
+    if factor.origins:
+        gross -= factor.origins.biogenic_removals
     weighed = weighed_gases(gases, factor.gwp_basis)
     unweighed = sum(gases.values())
     if any(abs(unweighed - total) <= ROUNDING * abs(total) for total in (factor.co2e, gross)):

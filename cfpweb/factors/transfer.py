@@ -1,6 +1,5 @@
 """A firm's factors to and from a table with the shipped library's columns."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -76,35 +75,42 @@ def _read_yes_or_no(cell: Cell) -> bool:
     return word in _YES
 
 
+def _blank_value(column: str) -> str | None:
+    return None if column in _NUMBERS else ""
+
+
+def _read_cell(cell: Cell, column: str, mark: str) -> Any:
+    """Raises InvalidValueError."""
+    if isinstance(cell, Broken):
+        raise InvalidValueError(cell.cause)
+    if is_blank(cell):
+        if column in _REQUIRED:
+            raise InvalidValueError(say("This is required."))
+        return _blank_value(column)
+    if column in _NUMBERS:
+        return _read_number(cell, column, mark)
+    if column in ("verified", "aircraft"):
+        return as_text(cell).lower() in _YES
+    if column in ("fuel_biogenic", "proxy_aliases"):
+        return _read_yes_or_no(cell)
+    if column == "year":
+        return read_date(cell).year
+    text = storable(as_text(cell))
+    return text[:40] if column == "region" else text
+
+
 def _read_row(grid: Grid, row: int, columns: dict[str, int], mark: str) -> tuple[dict[str, Any], list[Remark]]:
-    values: dict[str, Any] = {name: None if name in _NUMBERS else "" for name in COLUMNS}
+    values: dict[str, Any] = {name: _blank_value(name) for name in COLUMNS}
     problems = []
     for name, column in columns.items():
-        cell = grid.cell(row, column)
         try:
-            if isinstance(cell, Broken):
-                raise InvalidValueError(cell.cause)
-            if is_blank(cell):
-                if name in _REQUIRED:
-                    raise InvalidValueError(say("This is required."))
-            elif name in _NUMBERS:
-                values[name] = _read_number(cell, name, mark)
-            elif name in ("verified", "aircraft"):
-                values[name] = as_text(cell).lower() in _YES
-            elif name in ("fuel_biogenic", "proxy_aliases"):
-                values[name] = _read_yes_or_no(cell)
-            else:
-                values[name] = (
-                    read_date(cell).year
-                    if name == "year"
-                    else storable(as_text(cell))[: 40 if name == "region" else None]
-                )
+            values[name] = _read_cell(grid.cell(row, column), name, mark)
         except InvalidValueError as error:
             problems.append(Remark(grid.address(row, column), error.text))
     return values, problems
 
 
-def _factor(values: dict[str, Any]) -> tuple[schema.Factor | None, list[Problem]]:
+def _checked_factor(values: dict[str, Any]) -> tuple[schema.Factor | None, list[Problem]]:
     document = factor_document(values)
     document["quality"] = {key: values[key] for key in ("source", "type", "year")}
     document["aircraft"] = bool(values["aircraft"])
@@ -117,9 +123,12 @@ def _factor(values: dict[str, Any]) -> tuple[schema.Factor | None, list[Problem]
     faults += checks.factor_problems(factor, shipped_rule("general"))
     if factor.fuel and (factor.co2e or factor.gases.get("CO2")):
         cause = say("The fuel's properties give its CO2, which would be counted twice. Keep either them or this.")
-        faults.append(("kg_co2e" if factor.co2e else "kg_co2", cause))
-    elif factor.co2e is not None and (clash := totals.contradiction(factor, given(values, GAS_COLUMNS))):
-        faults.append(("kg_co2e", clash))
+        column = "kg_co2e" if factor.co2e else "kg_co2"
+        faults.append((column, cause))
+    elif factor.co2e is not None:
+        contradiction = totals.contradiction(factor, given(values, GAS_COLUMNS))
+        if contradiction:
+            faults.append(("kg_co2e", contradiction))
     return factor, faults
 
 
@@ -129,65 +138,86 @@ def _has_proxy_aliases(values: dict[str, Any], columns: dict[str, int]) -> bool:
     return "替代数据" in values["note"]  # So release 0.1.0's template said it.
 
 
-def _read(grid: Grid) -> Iterator[_Row | Remark]:
-    """Each row's factor and details, or its problems."""
-    columns = {
-        as_text(cell).lower(): n
-        for n, cell in enumerate(grid.rows[0] if grid.rows else [])
-        if as_text(cell).lower() in COLUMNS
+def _find_columns(grid: Grid) -> dict[str, int]:
+    if not grid.rows:
+        return {}
+    titles = [as_text(cell).lower() for cell in grid.rows[0]]
+    return {title: n for n, title in enumerate(titles) if title in COLUMNS}
+
+
+def _fault_remark(grid: Grid, row: int, columns: dict[str, int], fault: Problem) -> Remark:
+    key, cause = fault
+    column = _COLUMN_OF_KEY.get(key, key)
+    if column in columns:
+        return Remark(grid.address(row, columns[column]), cause)
+    return Remark(grid.address(row, 0), say("%(column)s: %(cause)s", column=column, cause=cause))
+
+
+def _accepted_row(factor: schema.Factor, values: dict[str, Any], columns: dict[str, int]) -> _Row:
+    details = values | {
+        "caution": values["note"],
+        "has_proxy_aliases": _has_proxy_aliases(values, columns),
+        "verified": bool(values["verified"]),
+        "private": values["source"] == "supplier",
     }
-    if missing := [name for name in _REQUIRED if name not in columns]:
-        yield Remark("A1", say("The first row lacks these columns: %(names)s.", names=", ".join(missing)))
-        return
+    has_unused_gases = factor.co2e is not None and any(given(values, GAS_COLUMNS).values())
+    return _Row(schema.document(factor), {name: details[name] for name in DETAILS}, has_unused_gases)
+
+
+def _read_table(grid: Grid) -> tuple[list[_Row], list[Remark]]:
+    """The sound rows, and the problems of the others."""
+    columns = _find_columns(grid)
+    missing = [name for name in _REQUIRED if name not in columns]
+    if missing:
+        return [], [Remark("A1", say("The first row lacks these columns: %(names)s.", names=", ".join(missing)))]
     mark = decimal_mark(grid, {n for name, n in columns.items() if name in _NUMBERS})
-    seen = set()
-    for row in (n for n in range(1, len(grid.rows)) if grid.rows[n]):
-        values, problems = _read_row(grid, row, columns, mark)
-        if problems:
-            yield from problems
+    rows = []
+    problems = []
+    seen_identities = set()
+    for row in range(1, len(grid.rows)):
+        if not grid.rows[row]:
             continue
-        factor, faults = _factor(values)
-        if (identity := (values["name_zh"], values["region"], values["publisher"])) in seen:
+        values, cell_problems = _read_row(grid, row, columns, mark)
+        if cell_problems:
+            problems += cell_problems
+            continue
+        factor, faults = _checked_factor(values)
+        identity = (values["name_zh"], values["region"], values["publisher"])
+        if identity in seen_identities:
             faults.append(("name", say("An earlier row has this name, region and publisher.")))
-        seen.add(identity)
-        for key, cause in faults:
-            column = _COLUMN_OF_KEY.get(key, key)
-            if column in columns:
-                yield Remark(grid.address(row, columns[column]), cause)
-            else:
-                yield Remark(grid.address(row, 0), say("%(column)s: %(cause)s", column=column, cause=cause))
+        seen_identities.add(identity)
+        problems += [_fault_remark(grid, row, columns, fault) for fault in faults]
         if factor and not faults:
-            details = values | {
-                "caution": values["note"],
-                "has_proxy_aliases": _has_proxy_aliases(values, columns),
-                "verified": bool(values["verified"]),
-                "private": values["source"] == "supplier",
-            }
-            has_unused_gases = factor.co2e is not None and any(given(values, GAS_COLUMNS).values())
-            yield _Row(schema.document(factor), {name: details[name] for name in DETAILS}, has_unused_gases)
+            rows.append(_accepted_row(factor, values, columns))
+    return rows, problems
 
 
 def import_table(firm_id: int, raw: bytes) -> Imported:
     """All or nothing. A known name, region and publisher with new values is a new version."""
-    read = list(_read(read_grids(raw)[0]))
-    if problems := [row for row in read if isinstance(row, Remark)]:
-        return Imported(0, problems, [])
-    rows = [row for row in read if isinstance(row, _Row)]
+    rows, problems = _read_table(read_grids(raw)[0])
+    if problems:
+        return Imported(added=0, problems=problems, totals_kept=[])
     current = LibraryFactor.objects.filter(firm=firm_id, archived=False)
-    known = {(each.data["name"], each.region, each.publisher): each for each in current}
-    pairs: list[tuple[LibraryFactor | None, LibraryFactor]] = []
-    for data, details, _has_unused_gases in rows:
-        earlier = known.get((data["name"], details["region"], details["publisher"]))
-        details["private"] |= bool(earlier and earlier.private)
-        if (entry := new_version(earlier, firm_id, data, details)).pk is None:
-            pairs.append((earlier, entry))
+    by_identity = {(entry.data["name"], entry.region, entry.publisher): entry for entry in current}
+    new_entries: list[LibraryFactor] = []
+    replacements: list[tuple[LibraryFactor, LibraryFactor]] = []
+    for row in rows:
+        earlier = by_identity.get((row.data["name"], row.details["region"], row.details["publisher"]))
+        if earlier and earlier.private:
+            row.details["private"] = True
+        entry = new_version(earlier, firm_id, row.data, row.details)
+        if entry.pk is not None:  # Its values are unchanged.
+            continue
+        new_entries.append(entry)
+        if earlier:
+            replacements.append((earlier, entry))
     with transaction.atomic():
-        LibraryFactor.objects.bulk_create((entry for _earlier, entry in pairs), batch_size=500)
-        for earlier, entry in pairs:
-            if earlier:
-                current.filter(pk=earlier.pk).update(archived=True)
-                entry.studies.set(earlier.studies.all())
-    return Imported(len(pairs), [], [row.data["name"] for row in rows if row.has_unused_gases])
+        LibraryFactor.objects.bulk_create(new_entries, batch_size=500)
+        for earlier, entry in replacements:
+            current.filter(pk=earlier.pk).update(archived=True)
+            entry.studies.set(earlier.studies.all())
+    totals_kept = [row.data["name"] for row in rows if row.has_unused_gases]
+    return Imported(added=len(new_entries), problems=[], totals_kept=totals_kept)
 
 
 def import_factors(firm_id: int, raw: bytes) -> tuple[int, list[Remark]]:

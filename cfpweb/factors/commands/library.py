@@ -14,7 +14,7 @@ from cfpweb.studies.models import Study
 from cfpweb.studies.rights import require
 
 
-def _require_own(entry: LibraryFactor, user: User) -> None:
+def _require_firms_entry(entry: LibraryFactor, user: User) -> None:
     require(user.can_manage and entry.firm_id == user.firm_id)
 
 
@@ -24,18 +24,20 @@ def save_library_factor(
     """With other values than `earlier`, it is the next version. A private one is for `studies` alone."""
     require(by.can_manage)
     if earlier:
-        _require_own(earlier, by)
+        _require_firms_entry(earlier, by)
     entry = new_version(earlier, by.firm_id, data, details)
     with transaction.atomic():
-        if earlier and not LibraryFactor.objects.filter(pk=earlier.pk, archived=False).update(archived=True):
-            raise OutdatedError  # Someone else has just made its next version.
+        if earlier:
+            archived_count = LibraryFactor.objects.filter(pk=earlier.pk, archived=False).update(archived=True)
+            if not archived_count:  # Someone else has just made its next version.
+                raise OutdatedError
         entry.save()
         entry.studies.set(Study.objects.restrict(by).filter(pk__in=[study.pk for study in studies]))
     return entry
 
 
 def set_archived(entry: LibraryFactor, archived: bool, *, by: User) -> None:
-    _require_own(entry, by)
+    _require_firms_entry(entry, by)
     entry.archived = archived
     entry.save(update_fields=["archived"])
 

@@ -6,8 +6,8 @@ from cfpweb.accounts.models import User
 from cfpweb.engine import schema
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.text import say
-from cfpweb.factors.matching import Suggestion
 from cfpweb.factors.options import AvailableFactors
+from cfpweb.factors.suggestions import Suggestion
 from cfpweb.factors.versions import Update
 from cfpweb.studies import slots
 from cfpweb.studies.documents import Document, fill_line
@@ -24,13 +24,13 @@ class _Picks:
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.held_keys = set(study.factors.values_list("key", flat=True))
+        self.factor_keys = set(study.factors.values_list("key", flat=True))
         self.new_factors: list[StudyFactor] = []
         self.lines: dict[int, tuple[Line, Document]] = {}  # Each with its snapshot from before.
 
-    def hold(self, key: str, factor: Document) -> None:
-        if key not in self.held_keys:
-            self.held_keys.add(key)
+    def add_factor(self, key: str, factor: Document) -> None:
+        if key not in self.factor_keys:
+            self.factor_keys.add(key)
             self.new_factors.append(StudyFactor(study=self.study, key=key, data=factor))
 
     def fill(self, line: Line, document: Document) -> None:
@@ -51,7 +51,7 @@ def choose_factor(
     """Saves the line with its factor. With `same_mode`, other freight of its mode that lacks one gets it too."""
     study = slot.line.study
     picks = _Picks(study)
-    picks.hold(key, factor)
+    picks.add_factor(key, factor)
     picks.fill(slot.line, line_document)
     if same_mode and slot.mode:
         for line in [slot.line, *slots.study_lines(study).exclude(pk=slot.line.pk)]:
@@ -67,13 +67,13 @@ def accept_suggestions(study: Study, accepted: Iterable[tuple[Slot, Suggestion]]
     picks = _Picks(study)
     for slot, suggestion in accepted:
         keys = []
-        for suggested in suggestion.offers:
-            found = available.find(suggested.choice)
-            if found is None:  # It has just been archived.
+        for suggested in suggestion.options:
+            match = available.find(suggested.choice)
+            if match is None:  # It has just been archived.
                 raise OutdatedError
-            key, option = found
+            key, option = match
             available.own[key] = option
-            picks.hold(key, schema.document(option.factor))
+            picks.add_factor(key, schema.document(option.factor))
             keys.append(key)
         document = slot.with_factors(keys)
         if suggestion.conversion:
@@ -92,7 +92,7 @@ def remove_factor_from(slot: Slot, key: str, *, by: User) -> None:
         edit.save(slot.line)
 
 
-def refuse_a_suppliers(factor: StudyFactor) -> None:
+def refuse_supplier_footprint(factor: StudyFactor) -> None:
     """Raises InvalidValueError."""
     if factor.study.offers.filter(factor_key=factor.key).exists():
         raise InvalidValueError(say("This factor is a supplier's issued footprint, and cannot be edited."))
@@ -100,7 +100,7 @@ def refuse_a_suppliers(factor: StudyFactor) -> None:
 
 def save_factor(factor: StudyFactor, *, by: User) -> None:
     with editing(factor.study, by=by, right=may_manage) as edit:
-        refuse_a_suppliers(factor)
+        refuse_supplier_footprint(factor)
         edit.save(factor)
 
 
@@ -115,19 +115,19 @@ def delete_factor(factor: StudyFactor, *, by: User) -> None:
 
 def take_newer_version(update: Update, *, by: User) -> None:
     """Raises InvalidValueError if a row's unit does not convert to the newer one's."""
-    held = update.held
-    require_right(may_manage, by, held.study)
-    _older, newer = update.offers
+    factor = update.study_factor
+    require_right(may_manage, by, factor.study)
+    newer = update.new_option
     if newer.value is None:
         raise InvalidValueError(say("The newer version has a gas that this study's GWP set lacks."))
-    slots.refuse_misfit(held.study, held.key, newer.factor)
-    with editing(held.study, by=by, right=may_manage) as edit:
-        held.data = update.newer.data
-        edit.save(held)
+    slots.refuse_misfit(factor.study, factor.key, newer.factor)
+    with editing(factor.study, by=by, right=may_manage) as edit:
+        factor.data = update.newer.data
+        edit.save(factor)
 
 
 def keep_own_version(update: Update, *, by: User) -> None:
-    held = update.held
-    with editing(held.study, by=by, right=may_oversee) as edit:
-        held.study.kept_versions.create(factor_key=held.key, newer=update.mark)
-        edit.log("kept", held.key, str(held), None, {"name": str(update.newer)})
+    factor = update.study_factor
+    with editing(factor.study, by=by, right=may_oversee) as edit:
+        factor.study.kept_versions.create(factor_key=factor.key, newer=update.mark)
+        edit.log("kept", factor.key, str(factor), None, {"name": str(update.newer)})

@@ -1,5 +1,7 @@
 """Browsing the library, keeping the firm's own factors, and deciding on newer versions."""
 
+from typing import NamedTuple
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
@@ -28,56 +30,81 @@ from cfpweb.tabular.grid import MAX_MB
 from cfpweb.web.http import download, form_page, number, posted, query
 
 
+class Filter(NamedTuple):
+    name: str
+    label: str
+    options: list[tuple[str, str]]
+    chosen: str
+
+
 def _entries(request: Request) -> LibraryQuerySet:
-    return (
-        LibraryFactor.objects.of_firm(request.user.firm_id) if request.user.can_manage else LibraryFactor.objects.none()
-    )
+    if not request.user.can_manage:
+        return LibraryFactor.objects.none()
+    return LibraryFactor.objects.of_firm(request.user.firm_id)
+
+
+def _option(entry: LibraryFactor) -> FactorOption:
+    return FactorOption("", entry.factor, entry)
+
+
+def _filtered_entries(request: Request) -> LibraryQuerySet:
+    owner = query(request, "owner")
+    entries = _entries(request).filter(archived=owner == "archived")
+    if owner:
+        entries = entries.filter(firm=request.user.firm)
+    for name in ("category", "region", "scope"):
+        chosen = query(request, name)
+        if chosen:
+            entries = entries.filter(**{name: chosen})
+    year = number(request, "year")
+    if year:
+        entries = entries.filter(year=year)
+    return entries
+
+
+def _filters(request: Request) -> list[Filter]:
+    entries = _entries(request)
+    region_keys = entries.order_by("region").values_list("region", flat=True).distinct()
+    years = entries.order_by("-year").values_list("year", flat=True).distinct()
+    menus = [
+        ("category", _("Category"), choices(CATEGORIES)),
+        ("region", _("Region"), [(key, local(regions().get(key, key))) for key in region_keys if key]),
+        ("year", _("Data year"), [(str(year), str(year)) for year in years if year]),
+        ("scope", _("What it covers"), choices(SCOPES)),
+        ("owner", _("Source"), [("own", _("The firm's own")), ("archived", _("Archived"))]),
+    ]
+    return [Filter(name, label, options, query(request, name)) for name, label, options in menus]
 
 
 def browse(request: Request) -> HttpResponse:
     require(request.user.can_manage)
-    everything, owner = _entries(request), query(request, "owner")
-    entries = everything.filter(archived=owner == "archived")
-    entries = entries.filter(firm=request.user.firm) if owner else entries
-    chosen = {key: value for key in ("category", "region", "scope") if (value := query(request, key))}
-    entries = entries.filter(**chosen, **({"year": year} if (year := number(request, "year")) else {}))
-    page = Paginator(library.search(entries, query(request, "q")), 30).get_page(request.GET.get("page"))
-    context = {"page": page, "offers": [FactorOption("", entry.factor, entry) for entry in page]}
+    entries = library.search(_filtered_entries(request), query(request, "q"))
+    page = Paginator(entries, 30).get_page(request.GET.get("page"))
+    context = {"page": page, "offers": [_option(entry) for entry in page]}
     if request.htmx:
         return render(request, "factors/found.html", context)
-    places, years = (
-        [str(value) for value in everything.order_by(key).values_list(key.strip("-"), flat=True).distinct() if value]
-        for key in ("region", "-year")
-    )
-    filters = [
-        ("category", _("Category"), choices(CATEGORIES)),
-        ("region", _("Region"), [(key, local(regions().get(key, key))) for key in places]),
-        ("year", _("Data year"), [(each, each) for each in years]),
-        ("scope", _("What it covers"), choices(SCOPES)),
-        ("owner", _("Source"), [("own", _("The firm's own")), ("archived", _("Archived"))]),
-    ]
-    return render(
-        request, "factors/library.html", context | {"filters": [(*each, query(request, each[0])) for each in filters]}
-    )
+    return render(request, "factors/library.html", context | {"filters": _filters(request)})
 
 
 def detail(request: Request, entry_id: int) -> HttpResponse:
     entry = get_object_or_404(_entries(request), pk=entry_id)
-    editions = [
-        FactorOption("", each.factor, each)
-        for each in _entries(request).filter(series=entry.series).order_by("-version")
-    ]
-    context = {"entry": entry, "offer": FactorOption("", entry.factor, entry), "editions": editions}
-    return render(request, "factors/entry.html", context | {"aliases": entry.aliases.split("|")})
+    editions = _entries(request).filter(series=entry.series).order_by("-version")
+    context = {
+        "entry": entry,
+        "offer": _option(entry),
+        "editions": [_option(edition) for edition in editions],
+        "aliases": entry.aliases.split("|"),
+    }
+    return render(request, "factors/entry.html", context)
 
 
 def edit(request: Request, entry_id: int | None = None) -> HttpResponse:
-    own = _entries(request).exclude(firm=None).filter(archived=False)
-    earlier = None if entry_id is None else get_object_or_404(own, pk=entry_id)
+    earlier = None
+    if entry_id is not None:
+        earlier = get_object_or_404(_entries(request).exclude(firm=None), pk=entry_id, archived=False)
     require(request.user.can_manage)
-    form = LibraryForm(
-        posted(request), earlier or LibraryFactor(data=estimates.fuel_factor(query(request, "fuel"))), request.user
-    )
+    initial = earlier or LibraryFactor(data=estimates.fuel_factor(query(request, "fuel")))
+    form = LibraryForm(posted(request), initial, request.user)
     if form.is_valid():
         studies = form.cleaned_data["studies"]
         entry = save_library_factor(form.document, form.details, by=request.user, earlier=earlier, studies=studies)
@@ -103,27 +130,16 @@ def archive(request: Request, entry_id: int) -> HttpResponse:
     return redirect(entry)
 
 
-def _tell_of_import(request: Request, imported: transfer.Imported) -> None:
+def _report_import(request: Request, imported: transfer.Imported) -> None:
     messages.success(request, _("Factors and versions added: %(count)s.") % {"count": imported.added})
-    if names := imported.totals_kept:
+    names = imported.totals_kept
+    if names:
         text = _("Rows that give both a total and gases: %(count)s. Only the total is used, as for %(names)s.")
         messages.info(request, text % {"count": len(names), "names": join(name[:40] for name in names[:5])})
 
 
-def upload(request: Request) -> HttpResponse:
-    require(request.user.can_manage)
-    if "template" in request.GET:
-        return download(transfer.template(), "text/csv; charset=utf-8", "factors", "csv")
-    problems: list[Remark] = []
-    if file := request.FILES.get("file"):
-        try:
-            imported = import_library_table(file.read(MAX_MB * 2**20 + 1), by=request.user)
-            problems = imported.problems
-        except InvalidValueError as error:
-            problems = [Remark("", error.text)]
-        if not problems:
-            _tell_of_import(request, imported)
-            return redirect(f"{reverse('library')}?owner=own")
+def _template_columns() -> dict[str, object]:
+    """What the import's page says of the template."""
     columns = [
         ("name_zh", _("Name"), {}),
         ("per_unit", _("For one"), {}),
@@ -135,35 +151,56 @@ def upload(request: Request) -> HttpResponse:
         ("category", _("Category"), CATEGORIES),
         ("scope", _("What it covers"), SCOPES),
     ]
-    further = [
-        *((column, local(STATEMENTS[origin])) for origin, column in ORIGIN_COLUMNS.items()),
+    further = [(column, local(STATEMENTS[origin])) for origin, column in ORIGIN_COLUMNS.items()]
+    further += [
         ("fuel_ncv_gj", _("Calorific value (GJ)")),
         ("fuel_carbon_t_per_gj", _("Carbon content (t C/GJ)")),
         ("fuel_oxidation", _("Oxidation rate, from 0 to 1")),
         ("fuel_biogenic", _("“yes” if the fuel's CO₂ is biogenic")),
     ]
-    return render(request, "factors/upload.html", {"problems": problems[:300], "columns": columns, "further": further})
+    return {"columns": columns, "further": further}
+
+
+def upload(request: Request) -> HttpResponse:
+    require(request.user.can_manage)
+    if "template" in request.GET:
+        return download(transfer.template(), "text/csv; charset=utf-8", "factors", "csv")
+    problems: list[Remark] = []
+    file = request.FILES.get("file")
+    if file:
+        try:
+            imported = import_library_table(file.read(MAX_MB * 2**20 + 1), by=request.user)
+            problems = imported.problems
+        except InvalidValueError as error:
+            problems = [Remark("", error.text)]
+        if not problems:
+            _report_import(request, imported)
+            return redirect(f"{reverse('library')}?owner=own")
+    return render(request, "factors/upload.html", _template_columns() | {"problems": problems[:300]})
 
 
 def updates(request: Request) -> HttpResponse:
     require(request.user.can_manage)
     studies = Study.objects.restrict(request.user)
-    studies = studies.filter(pk=only) if (only := number(request, "study")) else studies
+    study_id = number(request, "study")
+    if study_id:
+        studies = studies.filter(pk=study_id)
     page = Paginator(versions.pending(studies, request.user.firm_id), 25).get_page(request.GET.get("page"))
     return render(request, "factors/updates.html", {"page": page})
 
 
 @require_POST
 def decide(request: Request, study_id: int, factor_id: int) -> HttpResponse:
-    study = get_study(request, study_id, may_manage if "take" in request.POST else may_oversee)
-    held = get_object_or_404(study.factors, pk=factor_id)
+    takes_newer = "take" in request.POST
+    study = get_study(request, study_id, may_manage if takes_newer else may_oversee)
+    factor = get_object_or_404(study.factors, pk=factor_id)
     updates = versions.pending(Study.objects.filter(pk=study_id), request.user.firm_id)
-    update = next((update for update in updates if update.held == held), None)
+    update = next((update for update in updates if update.study_factor == factor), None)
     if update is None or update.mark != request.POST.get("mark"):  # It is decided, or has a still newer version.
         return redirect("factor_updates")
-    update.held = held
+    update.study_factor = factor
     try:
-        if "take" in request.POST:
+        if takes_newer:
             take_newer_version(update, by=request.user)
         else:
             keep_own_version(update, by=request.user)
