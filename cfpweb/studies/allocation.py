@@ -33,8 +33,8 @@ def names_of(product: Product) -> set[str]:
 
 def position_named(products: list[Document], names: Collection[str]) -> int | None:
     """None unless exactly one product has one of these names."""
-    found = [n for n, product in enumerate(products) if product.get("name", "").strip() in names]
-    return found[0] if len(found) == 1 else None
+    positions = [position for position, product in enumerate(products) if product.get("name", "").strip() in names]
+    return positions[0] if len(positions) == 1 else None
 
 
 def with_first(allocation: Document, position: int) -> Document:
@@ -73,7 +73,7 @@ def outcome(process: UnitProcess) -> Outcome:
         return Outcome()
     if process.awaits_choice:
         return Outcome(warning=_("In the process settings, the consultant has yet to choose which product this is."))
-    parsed = checking.validate(schema.Process, process_document(process))[0]
+    parsed = checking.parsed_process(process)
     if parsed is None:
         return Outcome(warning=_("In the process settings, the consultant has yet to enter the allocation's figures."))
     share = _("“%(product)s” takes %(share)s.") % {
@@ -86,9 +86,15 @@ def outcome(process: UnitProcess) -> Outcome:
     if parsed.output is None:
         return Outcome(sentences([share, _("Enter its own output to see what one unit gets.")]))
     part = parsed.share / parsed.output.amount
-    fraction = f"1/{plain(1 / part, 7)}" if 1e-300 < part < 0.5 else percent(min(part, 1e100))
-    one = _("One %(unit)s gets %(part)s of the totals.") % {"unit": parsed.output.unit, "part": fraction}
-    return Outcome(sentences([share, one, _example(process, part)]), _mismatch(process))
+    per_unit = _("One %(unit)s gets %(part)s of the totals.") % {"unit": parsed.output.unit, "part": _part_text(part)}
+    return Outcome(sentences([share, per_unit, _example(process, part)]), _mismatch(process))
+
+
+def _part_text(part: float) -> str:
+    """A small part reads best as 1/n. The outer limits keep absurd figures finite."""
+    if 1e-300 < part < 0.5:
+        return f"1/{plain(1 / part, 7)}"
+    return percent(min(part, 1e100))
 
 
 def rows_naming_a_product(process: UnitProcess) -> list[Line]:
@@ -102,24 +108,28 @@ def drawing_problems(process: UnitProcess, renamed: Mapping[str, str], former_fi
     rows = rows_naming_a_product(process)
     if not rows:
         return
-    factors, names = checking.study_factors(process.study), [each["name"].strip() for each in process.products]
+    factors = checking.study_factors(process.study)
+    names = [product["name"].strip() for product in process.products]
     for row in rows:
-        was = row.product.strip()
-        name = renamed.get(was, was)
-        words = {"row": row.name, "product": was}
+        former_name = row.product.strip()
+        name = renamed.get(former_name, former_name)
+        words = {"row": row.name, "product": former_name}
         if names.count(name) != 1:
             yield say(
                 "The row “%(row)s” draws “%(product)s”. List that product once, or change the row first. To rename "
                 "the product, leave its figures as they are.",
                 **words,
             )
-        elif (name == names[0]) != (was == former_first):
+            continue
+        drew_the_output = former_name == former_first
+        draws_the_output = name == names[0]
+        if draws_the_output != drew_the_output:
             yield say(
                 "The row “%(row)s” draws “%(product)s”, and this choice would change what it gets. Change the row "
                 "first.",
                 **words,
             )
-        else:
-            document = line_document(row, row.process.sheet) | {"product": name}
-            for _key, cause in checking.line_problems(process.study, document, process, factors):
-                yield say("Row “%(name)s”: %(cause)s", name=row.name, cause=cause)
+            continue
+        document = line_document(row, row.process.sheet) | {"product": name}
+        for _key, cause in checking.line_problems(process.study, document, process, factors):
+            yield say("Row “%(name)s”: %(cause)s", name=row.name, cause=cause)

@@ -25,13 +25,15 @@ def _total(months: Mapping[str, float]) -> float:
 
 
 def _reconcile_months(document: Document, saved: Document) -> list[Problem]:
-    months, amount = document.get("months"), document.get("amount")
+    months = document.get("months")
+    amount = document.get("amount")
     if not months:
         return []
     total = _total(months)
     agrees = amount is not None and isclose(amount, total, rel_tol=1e-9)
     if months != saved.get("months"):
-        if amount not in (None, saved.get("amount")) and not agrees:
+        is_amount_edited = amount is not None and amount != saved.get("amount")
+        if is_amount_edited and not agrees:
             cause = say("The months add up to %(sum)s. Clear the amount to use their sum.", sum=plain(total, 12))
             return [("amount", cause)]
         document["amount"] = total
@@ -42,9 +44,13 @@ def _reconcile_months(document: Document, saved: Document) -> list[Problem]:
     return []
 
 
+def _has_quantity(document: Document) -> bool:
+    return "amount" in document and "unit" in document
+
+
 def _in_new_unit(document: Document, saved: Document) -> dict[str, float]:
     """The saved months, if only the unit was converted, as from 1,000 kg to 1 t. Otherwise none."""
-    if not {"amount", "unit"} <= document.keys():
+    if not _has_quantity(document):
         return {}
     if not same_quantity(saved["amount"], saved["unit"], document["amount"], document["unit"]):
         return {}
@@ -53,7 +59,7 @@ def _in_new_unit(document: Document, saved: Document) -> dict[str, float]:
 
 
 def _is_as_imported(document: Document, saved: Document) -> bool:
-    if not {"amount", "unit"} <= document.keys() & saved.keys():
+    if not _has_quantity(document) or not _has_quantity(saved):
         return document.get("usage") == saved.get("usage")
     if saved.get("months") and document.get("months") and document["months"] != saved["months"]:
         return False

@@ -24,6 +24,17 @@ def validate(model: type[P], document: Document) -> tuple[P | None, list[Problem
         return None, schema_problems(error)
 
 
+def format_problems(model: type[Part], document: Document) -> list[Problem]:
+    _parsed, problems = validate(model, document)
+    return problems
+
+
+def parsed_process(process: UnitProcess) -> schema.Process | None:
+    """Without its lines. None if the format refuses it."""
+    parsed, _problems = validate(schema.Process, process_document(process))
+    return parsed
+
+
 def study_factors(study: Study) -> dict[str, schema.Factor]:
     return {factor.key: schema.Factor.model_validate(factor.data) for factor in study.factors.all()}
 
@@ -32,19 +43,22 @@ def line_problems(
     study: Study, document: Document, supplier: UnitProcess | None, factors: dict[str, schema.Factor] | None = None
 ) -> list[Problem]:
     """With `factors` it is they that are being tried, so an amount that is still awaited is let pass."""
-    awaited = factors is not None and "usage" not in document
-    line, problems = validate(schema.Line, {"amount": 0} | document if awaited else document)
+    if factors is not None and "usage" not in document:
+        document = {"amount": 0} | document
+    line, problems = validate(schema.Line, document)
     if line is None:
         return problems
     processes = {}
     if supplier:  # One whose output is still to come is no reason to refuse this row.
-        processes[supplier.key] = (
-            None if supplier.lacks_output else validate(schema.Process, process_document(supplier))[0]
-        )
-    names = checks.Names(study.product_rule, study_factors(study) if factors is None else factors, processes)
+        processes[supplier.key] = None if supplier.lacks_output else parsed_process(supplier)
+    if factors is None:
+        factors = study_factors(study)
+    names = checks.Names(study.product_rule, factors, processes)
     return list(checks.line_problems(line, names))
 
 
 def process_problems(process: UnitProcess) -> list[Problem]:
     parsed, problems = validate(schema.Process, process_document(process))
-    return problems if parsed is None else list(checks.process_problems(parsed, process.study.product_rule))
+    if parsed is None:
+        return problems
+    return list(checks.process_problems(parsed, process.study.product_rule))

@@ -20,17 +20,17 @@ LINE_KEYS = [name for name in schema.Line.model_fields if name not in ("id", "su
 NAMED_ELSEWHERE = {"organization.name", "product.name", "product.model"}
 
 
-def _given(document: Document) -> Document:
+def _without_blanks(document: Document) -> Document:
     return {key: value for key, value in document.items() if not is_blank(value)}
 
 
 def line_document(line: Line, sheet: Sheet) -> Document:
-    own = {
+    translated = {
         "id": line.key,
         "from": line.supplier.key if line.supplier else None,
         "quality": None if line.quality is None else sheet.default_quality | line.quality,
     }
-    return _given(own | {key: getattr(line, key) for key in LINE_KEYS})
+    return _without_blanks(translated | {key: getattr(line, key) for key in LINE_KEYS})
 
 
 def fill_line(line: Line, document: Document) -> None:
@@ -46,20 +46,33 @@ def process_document(process: UnitProcess) -> Document:
     if process.awaits_choice:  # `to_engine` refuses it in plainer words than an unknown key would get.
         document["allocation"] = {key: value for key, value in document["allocation"].items() if key != AWAITS_CHOICE}
     if process.totals and not process.lacks_output:
+        document["output"] = process.output
         demands = {"unit": process.study.unit_quantity, "stated": process.demand}
-        document |= {"output": process.output, "demand": demands.get(process.use)}
-    return _given({"id": process.key, "table": process.sheet.key} | document) | {"lines": []}
+        document["demand"] = demands.get(process.use)
+    return _without_blanks({"id": process.key, "table": process.sheet.key} | document) | {"lines": []}
 
 
 def header_document(sheet: Sheet) -> Document:
-    prepared = {"prepared_by": sheet.prepared_by, "prepared_on": str(sheet.prepared_on or "")}
-    return _given(prepared | {"period": sheet.period, "default_quality": sheet.default_quality})
+    document = {
+        "prepared_by": sheet.prepared_by,
+        "prepared_on": str(sheet.prepared_on or ""),
+        "period": sheet.period,
+        "default_quality": sheet.default_quality,
+    }
+    return _without_blanks(document)
 
 
 def scope_document(study: Study) -> Document:
-    period = {"start": str(study.period_start), "end": str(study.period_end)}
-    keys = ("rule", "functional_unit", "new_product", "assessment_year", "boundary")
-    return _given({"format": schema.FORMAT, "period": period} | {key: getattr(study, key) for key in keys})
+    document = {
+        "format": schema.FORMAT,
+        "period": {"start": str(study.period_start), "end": str(study.period_end)},
+        "rule": study.rule,
+        "functional_unit": study.functional_unit,
+        "new_product": study.new_product,
+        "assessment_year": study.assessment_year,
+        "boundary": study.boundary,
+    }
+    return _without_blanks(document)
 
 
 def fill_scope(study: Study, document: Document) -> None:
@@ -83,11 +96,11 @@ def fill_descriptions(study: Study, document: Document) -> None:
 
 def descriptions_document(study: Study) -> Document:
     product = study.product
-    names = {
-        "organization": {"name": product.enterprise.name},
-        "product": _given({"name": product.name, "model": product.model, "photo": study.photo}),
-    }
-    return study.descriptions | {group: study.descriptions.get(group, {}) | own for group, own in names.items()}
+    product_identity = _without_blanks({"name": product.name, "model": product.model, "photo": study.photo})
+    document = dict(study.descriptions)
+    document["organization"] = document.get("organization", {}) | {"name": product.enterprise.name}
+    document["product"] = document.get("product", {}) | product_identity
+    return document
 
 
 def _awaited_faults(process: UnitProcess) -> list[engine.Fault]:

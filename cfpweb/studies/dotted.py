@@ -11,7 +11,8 @@ def is_blank(value: Any) -> bool:
 def dig(document: Any, path: str) -> Any:
     for key in path.split("."):
         if isinstance(document, list):
-            document = dict(enumerate(document)).get(int(key))
+            position = int(key)
+            document = document[position] if 0 <= position < len(document) else None
         elif document is not None:
             document = document.get(key)
     return document
@@ -22,8 +23,10 @@ def put(document: Any, path: str, value: Any) -> None:
     keys = path.split(".")
     for key, following in pairwise(keys):
         if isinstance(document, list):
-            document.extend({} for _ in range(int(key) + 1 - len(document)))
-            document = document[int(key)]
+            position = int(key)
+            while len(document) <= position:
+                document.append({})
+            document = document[position]
         else:
             document = document.setdefault(key, [] if following.isdigit() else {})
     if is_blank(value):

@@ -42,7 +42,7 @@ class Doubts:
 
     @cached_property
     def _may_be_half_filled(self) -> bool:
-        return may_enter(self.reader, self.study) and any(map(_is_about_all_rows, self.findings))
+        return may_enter(self.reader, self.study) and any(_is_about_all_rows(finding) for finding in self.findings)
 
     def _text(self, finding: Finding) -> str:
         """While the rows do not balance, one may be blamed for the gap that a missing one leaves."""
@@ -54,17 +54,17 @@ class Doubts:
     def _texts(self) -> dict[str, list[str]]:
         """By place, such as “line:L7”."""
         texts = defaultdict(list)
-        own = {finding.subject for finding in self.findings if finding.about == "line"}
+        rows_with_text = {finding.subject for finding in self.findings if finding.about == "line"}
         for finding in self.findings:
             texts[f"{finding.about}:{finding.subject}"].append(self._text(finding))
             for key in finding.lines:
-                if key in own:
+                if key in rows_with_text:
                     continue
                 if len(finding.lines) == 1:
                     texts[f"line:{key}"].append(local(finding.text))
                 else:
                     texts[f"line:{key}"].append(_("In doubt with other rows. See the note above them."))
-                own.add(key)
+                rows_with_text.add(key)
         return dict(texts)
 
     def _paragraphs(self, place: str) -> SafeString:

@@ -21,21 +21,29 @@ def supply_of(document: Document) -> str:
 def propose_supply(document: Document, former: str, former_name: str) -> None:
     """So that 余电上网 is not bought from the grid. A supply that someone chose stands."""
     name = document.get("name", "")
-    is_untouched = supply_of(document) == former == (supply_in_name(former_name) or "grid")
-    if name != former_name and is_untouched and (named := supply_in_name(name)):
-        document["supply"] = named
-    elif is_untouched and former == "exported" and not supply_in_name(name):
+    is_untouched = supply_of(document) == former and former == (supply_in_name(former_name) or "grid")
+    if not is_untouched:
+        return
+    named_supply = supply_in_name(name)
+    if named_supply and name != former_name:
+        document["supply"] = named_supply
+    elif not named_supply and former == "exported":
         document["supply"] = "grid"  # It must not go on counting 0 under another name.
 
 
 def _is_clean(keys: list[str], factors: Mapping[str, Factor], gwp: GwpSet) -> bool:
-    per_kwh = (factor_intensity(factors[key], gwp).co2e * (ratio("kWh", factors[key].per) or 0.0) for key in keys)
+    per_kwh = []
+    for key in keys:
+        factor = factors[key]
+        units_in_a_kwh = ratio("kWh", factor.per) or 0.0
+        per_kwh.append(factor_intensity(factor, gwp).co2e * units_in_a_kwh)
     return sum(per_kwh) < CLEAN_POWER
 
 
 def follow_supply(document: Document, former: str, factors: Mapping[str, Factor], gwp: GwpSet) -> None:
     """A factor stays only where it plainly fits the new supply. Otherwise the consultant is asked for one."""
-    supply, grid_factor = supply_of(document), document.pop("grid_factor", [])
+    supply = supply_of(document)
+    grid_factor = document.pop("grid_factor", [])
     if supply not in CLAIMED_SUPPLIES:
         document.pop("instrument", None)
     parts = [part for part in [document, *document.get("mix", [])] if part.get("factor")]

@@ -30,10 +30,13 @@ def family(study: Study) -> str:
 def former_names(study: Study) -> Names:
     """Of the rows and processes that were renamed, here or before the study was copied."""
     start = _start(study)
-    inherited = (start.after or {}).get("former_names", {}) if start else {}
+    inherited = {}
+    if start and start.after:
+        inherited = start.after.get("former_names", {})
     names: Names = {kind: defaultdict(list, inherited.get(kind, {})) for kind in NAMED_KINDS}
     edits = study.events.filter(kind__in=NAMED_KINDS, before__has_key="name").annotate(was=KT("before__name"))
-    for kind, key, name in edits.exclude(was=F("name")).order_by().values_list("kind", "key", "was").distinct():
+    renamings = edits.exclude(was=F("name")).order_by().values_list("kind", "key", "was").distinct()
+    for kind, key, name in renamings:
         names[kind][key].append(name)
     return {kind: dict(by_key) for kind, by_key in names.items()}
 
@@ -42,7 +45,10 @@ def all_names(study: Study) -> Names:
     """Every name that each of its rows and processes has had."""
     former = former_names(study)
     present = {"line": study.lines.values_list("key", "name"), "process": study.processes.values_list("key", "name")}
-    return {kind: {key: [name, *former[kind].get(key, [])] for key, name in present[kind]} for kind in NAMED_KINDS}
+    names: Names = {}
+    for kind in NAMED_KINDS:
+        names[kind] = {key: [name, *former[kind].get(key, [])] for key, name in present[kind]}
+    return names
 
 
 def inheritance(original: Study) -> Document:

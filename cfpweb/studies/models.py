@@ -48,12 +48,12 @@ FROZEN = (State.ISSUED, State.SUPERSEDED, State.WITHDRAWN)
 class StudyQuerySet(models.QuerySet["Study"]):
     def restrict(self, user: User) -> Self:
         """The studies that this user may see at all."""
-        own = self.filter(product__enterprise__firm=user.firm_id)
+        of_the_firm = self.filter(product__enterprise__firm=user.firm_id)
         if user.role == Role.CLERK:
-            return own.filter(product__enterprise=user.enterprise_id, is_variant=False)
+            return of_the_firm.filter(product__enterprise=user.enterprise_id, is_variant=False)
         if user.can_manage:
-            return own
-        return own.filter(verifiers=user)
+            return of_the_firm
+        return of_the_firm.filter(verifiers=user)
 
     def with_rule(self) -> Self:
         """Saves `product_rule` its query."""
@@ -124,7 +124,9 @@ class Study(models.Model):
 
     @property
     def years(self) -> str:
-        return "–".join(dict.fromkeys([str(self.period_start.year), str(self.period_end.year)]))
+        if self.period_start.year == self.period_end.year:
+            return str(self.period_start.year)
+        return f"{self.period_start.year}–{self.period_end.year}"
 
     @property
     def unit_text(self) -> str:
@@ -138,9 +140,11 @@ class Study(models.Model):
     @cached_property
     def main_process_id(self) -> int | None:
         """Where the finished product's output is entered."""
-        final = [table.key for table in self.product_rule.tables if table.output and table.output.final]
-        makers = self.processes.filter(sheet__key__in=final[-1:], use=UnitProcess.Use.UNIT)
-        return makers.values_list("pk", flat=True).first()
+        final_tables = [table.key for table in self.product_rule.tables if table.output and table.output.final]
+        if not final_tables:
+            return None
+        processes = self.processes.filter(sheet__key=final_tables[-1], use=UnitProcess.Use.UNIT)
+        return processes.values_list("pk", flat=True).first()
 
     @property
     def stages(self) -> list[str]:
@@ -186,9 +190,11 @@ class Sheet(models.Model):
     @property
     def months(self) -> list[str]:
         """Those that its rows are expected to cover."""
-        start, end = self.study.period_start, self.study.period_end
+        start = self.study.period_start
+        end = self.study.period_end
         if self.period:
-            start, end = date.fromisoformat(self.period["start"]), date.fromisoformat(self.period["end"])
+            start = date.fromisoformat(self.period["start"])
+            end = date.fromisoformat(self.period["end"])
         return period_months(start, end)[-MAX_MONTHS:]
 
 
@@ -227,7 +233,7 @@ class UnitProcess(models.Model):
 
     @property
     def lacks_output(self) -> bool:
-        return self.totals and not {"amount", "unit"} <= self.output.keys()
+        return self.totals and ("amount" not in self.output or "unit" not in self.output)
 
     @property
     def products(self) -> list[dict[str, Any]]:
@@ -312,7 +318,9 @@ class Line(models.Model):
 
     @property
     def flow(self) -> str:
-        return flow_name(self.kind, getattr(self, FLOW_KEYS.get(self.kind, ""), None))
+        if self.kind not in FLOW_KEYS:
+            return flow_name(self.kind, None)
+        return flow_name(self.kind, getattr(self, FLOW_KEYS[self.kind]))
 
 
 class StudyFactor(models.Model):

@@ -20,7 +20,8 @@ class Bar(NamedTuple):
 class MonthChart:
     def __init__(self, months: Mapping[str, float], expected: Sequence[str]) -> None:
         self.remarks = [local(text) for text in remarks(months, expected)]
-        odd, largest = odd_months(months, expected), max(months.values())
+        odd = odd_months(months, expected)
+        largest = max(months.values())
         self.bars = []
         for month in sorted({*months, *expected}):
             if month not in months:
@@ -33,9 +34,9 @@ class MonthChart:
     def tiny(self) -> str:
         """For a saved row. It has one path for each state, since a table may show thousands of these."""
         paths = dict.fromkeys((bar.state for bar in self.bars), "")
-        for n, bar in enumerate(self.bars):
+        for position, bar in enumerate(self.bars):
             height = 100 if bar.state == "missing" else bar.height
-            paths[bar.state] += f"M{4 * n} 100v-{height}h3v{height}z"
+            paths[bar.state] += f"M{4 * position} 100v-{height}h3v{height}z"
         drawn = "".join(f'<path class="{state}" d="{path}"/>' for state, path in paths.items())
         return (
             f'<svg class="tiny-months" viewBox="0 0 {4 * len(self.bars) - 1} 100" preserveAspectRatio="none" '

@@ -49,7 +49,7 @@ def _source_after(line: Line, multiple: float) -> Document | None:
 
 
 def _rescale_line(line: Line, change: UnitChange) -> None:
-    multiple, old, new = change.multiple, change.old["unit"], change.new["unit"]
+    multiple = change.multiple
     if multiple != 1:
         line.source = _source_after(line, multiple)
         line.months = {month: times(figure, multiple) for month, figure in line.months.items()}
@@ -57,23 +57,36 @@ def _rescale_line(line: Line, change: UnitChange) -> None:
             line.amount = times(line.amount, multiple)
         if line.usage:  # More products draw more power, for the same hours and years.
             line.usage = line.usage | {"power_kw": times(line.usage["power_kw"], multiple)}
-    # Last period's energy is for one `per`, whatever the functional unit holds. Only a new kind of unit touches it.
-    if line.previous and ratio(old, new) is None and (per := ratio(old, line.previous["per"])):
-        line.previous = line.previous | {"amount": times(line.previous["amount"], per * change.step), "per": new}
+    _convert_previous_energy(line, change)
 
 
-def _bridge_output(process: UnitProcess, change: UnitChange) -> None:
+def _convert_previous_energy(line: Line, change: UnitChange) -> None:
+    """Last period's energy is for one `per`, whatever the functional unit holds. Only a new kind of unit touches it."""
+    old_unit = change.old["unit"]
+    new_unit = change.new["unit"]
+    if not line.previous or ratio(old_unit, new_unit) is not None:
+        return
+    per_in_old_unit = ratio(old_unit, line.previous["per"])
+    if per_in_old_unit:
+        amount = times(line.previous["amount"], per_in_old_unit * change.step)
+        line.previous = line.previous | {"amount": amount, "per": new_unit}
+
+
+def _give_output_a_conversion(process: UnitProcess, change: UnitChange) -> None:
     """An output in 台 needs a conversion once the functional unit is in kg."""
-    output, old, new = process.output, change.old["unit"], change.new["unit"]
+    output = process.output
+    new_unit = change.new["unit"]
     if not process.totals or process.use != UnitProcess.Use.UNIT or "unit" not in output:
         return
-    one = output.get("conversion", {"amount": 1, "unit": output["unit"]})
-    if ratio(output["unit"], new) or ratio(one["unit"], new):
+    conversion = output.get("conversion", {"amount": 1, "unit": output["unit"]})
+    if ratio(output["unit"], new_unit) or ratio(conversion["unit"], new_unit):
         return
     if "conversion" in output and process.drawn_by.exists():
         return  # A row may draw through it. The calculation says what is missing.
-    if in_old := ratio(one["unit"], old):
-        process.output = output | {"conversion": {"amount": times(one["amount"], in_old / change.step), "unit": new}}
+    in_old_unit = ratio(conversion["unit"], change.old["unit"])
+    if in_old_unit:
+        amount = times(conversion["amount"], in_old_unit / change.step)
+        process.output = output | {"conversion": {"amount": amount, "unit": new_unit}}
 
 
 def rescale(edit: Edit, unit_change: UnitChange) -> None:
@@ -83,7 +96,7 @@ def rescale(edit: Edit, unit_change: UnitChange) -> None:
         before = part_snapshot(process)
         if process.demand:
             process.demand = process.demand | {"amount": times(process.demand["amount"], unit_change.multiple)}
-        _bridge_output(process, unit_change)
+        _give_output_a_conversion(process, unit_change)
         changes.append(Change(process, before, part_snapshot(process)))
     for line in edit.study.lines.filter(process__totals=False).select_related("process", "supplier"):
         before = part_snapshot(line)
@@ -98,8 +111,9 @@ def tables_for_one_unit(study: Study, *, kept_in_a_copy: bool = False) -> list[s
     if kept_in_a_copy:
         scenarios = [table.key for table in study.product_rule.tables if table.estimated]
         lines = lines.filter(Q(process__sheet__key__in=scenarios) | Q(usage__isnull=False))
-    fixed = study.processes.filter(Q(pk__in=lines.values("process")) | Q(totals=True, use=UnitProcess.Use.STATED))
-    keys = set(fixed.values_list("sheet__key", flat=True))
+    has_such_lines = Q(pk__in=lines.values("process"))
+    has_stated_demand = Q(totals=True, use=UnitProcess.Use.STATED)
+    keys = set(study.processes.filter(has_such_lines | has_stated_demand).values_list("sheet__key", flat=True))
     return [table.key for table in study.product_rule.tables if table.key in keys]
 
 

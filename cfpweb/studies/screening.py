@@ -9,7 +9,7 @@ from cfpweb.accounts.models import User
 from cfpweb.engine import checks, schema
 from cfpweb.engine.result import Finding
 from cfpweb.studies import checking
-from cfpweb.studies.documents import line_document, process_document, scope_document
+from cfpweb.studies.documents import line_document, scope_document
 from cfpweb.studies.models import AWAITS_AMOUNT, Line, Study, UnitProcess
 
 
@@ -17,7 +17,7 @@ def _settled(process: UnitProcess) -> schema.Process | None:
     """None while its output or allocation is awaited."""
     if process.lacks_output or process.awaits_choice:
         return None
-    parsed, _problems = checking.validate(schema.Process, process_document(process))
+    parsed = checking.parsed_process(process)
     if parsed is None or any(checks.process_problems(parsed, process.study.product_rule)):
         return None
     return parsed
@@ -36,7 +36,7 @@ def _unscaled(process: UnitProcess) -> schema.Process:
     )
 
 
-def _line(line: Line, process: UnitProcess, names: checks.Names) -> schema.Line | None:
+def _readable_line(line: Line, process: UnitProcess, names: checks.Names) -> schema.Line | None:
     document = line_document(line, process.sheet)
     if line.supplier and names.processes[line.supplier.key] is None:
         del document["from"]
@@ -47,24 +47,35 @@ def _line(line: Line, process: UnitProcess, names: checks.Names) -> schema.Line 
     return parsed
 
 
-def _so_far(study: Study) -> tuple[engine.Study, set[str]]:
-    """Without the rows that cannot be read yet; and the processes whose rows cannot be scaled yet."""
-    lines = defaultdict(list)
-    for line in study.lines.exclude(AWAITS_AMOUNT).select_related("supplier"):
-        lines[line.process_id].append(line)
-    processes = list(study.processes.select_related("sheet"))
-    settled = {process.key: _settled(process) for process in processes}
+def _without_processes(study: Study) -> engine.Study:
     product = study.descriptions.get("product", {}) | {"name": study.product.name}
-    names = {"product": product, "justifications": study.justifications}
-    entered = schema.Study.model_validate(checking.EMPTY_STUDY | scope_document(study) | names)
+    texts = {"product": product, "justifications": study.justifications}
+    entered = schema.Study.model_validate(checking.EMPTY_STUDY | scope_document(study) | texts)
     entered.product_rule = study.product_rule
     entered.factors = checking.study_factors(study)
-    known, pending = checks.Names(study.product_rule, entered.factors, settled), set()
+    return entered
+
+
+def _entered_so_far(study: Study) -> tuple[engine.Study, set[str]]:
+    """Without the rows that cannot be read yet; and the processes whose rows cannot be scaled yet."""
+    lines_by_process = defaultdict(list)
+    for line in study.lines.exclude(AWAITS_AMOUNT).select_related("supplier"):
+        lines_by_process[line.process_id].append(line)
+    processes = list(study.processes.select_related("sheet"))
+    settled = {process.key: _settled(process) for process in processes}
+    entered = _without_processes(study)
+    names = checks.Names(study.product_rule, entered.factors, settled)
+    pending = set()
     for process in processes:
+        readable_lines = []
+        for line in lines_by_process[process.pk]:
+            parsed_line = _readable_line(line, process, names)
+            if parsed_line:
+                readable_lines.append(parsed_line)
         parsed = settled[process.key] or _unscaled(process)
-        parsed.lines = [read for line in lines[process.pk] if (read := _line(line, process, known))]
+        parsed.lines = readable_lines
         entered.processes.append(parsed)
-        if parsed.lines and settled[process.key] is None:
+        if readable_lines and settled[process.key] is None:
             pending.add(process.key)
     return entered, pending
 
@@ -79,7 +90,7 @@ def _is_premature(finding: Finding, pending: set[str]) -> bool:
 def _screened(study_id: int, revision: int, edited_at: datetime, *, hides_footprints: bool) -> tuple[Finding, ...]:
     """The revision and its time only tell one state of the study from another."""
     study = Study.objects.with_rule().select_related("product").defer("photo").get(pk=study_id)
-    entered, pending = _so_far(study)
+    entered, pending = _entered_so_far(study)
     try:
         findings = engine.screen(entered, hides_footprints=hides_footprints)
     except engine.StudyError:

@@ -21,6 +21,7 @@ from cfpweb.studies.dotted import put
 from cfpweb.studies.models import Line, Study
 
 _NEED_NO_FACTOR = ("emission", "removal")
+_LINES_PER_QUERY = 50
 
 
 @dataclass
@@ -73,31 +74,58 @@ def of_line(line: Line) -> Iterator[Slot]:
             yield slot
 
 
+def _has_own_rest(parsed: schema.Line) -> bool:
+    """Whether the share that its mix does not list takes the line's own factor."""
+    return parsed.rest == "own" and parsed.unlisted_share > 0
+
+
+def _counts_without_factor(parsed: schema.Line, *, has_legs: bool) -> bool:
+    return parsed.kind in _NEED_NO_FACTOR or (parsed.kind == "transport" and has_legs)
+
+
+def _own_slot(line: Line, parsed: schema.Line, path: str, keys: list[str], *, has_legs: bool) -> Slot:
+    if _has_own_rest(parsed):
+        label = _("The other %(share)s") % {"share": percent(parsed.unlisted_share)}
+        needed = not _counts_without_factor(parsed, has_legs=bool(parsed.transport))  # The rest takes no entry's legs.
+    else:
+        label = ""
+        needed = not parsed.mix and not _counts_without_factor(parsed, has_legs=has_legs)
+    mode = parsed.route.mode if parsed.route else None
+    _amount, unit = parsed.quantity
+    return Slot(line, parsed, path, label, keys, needed=needed, mode=mode, is_freight=dimension(unit) == "freight")
+
+
+def _mix_entry_label(parsed: schema.Line, path: str) -> str:
+    """Blank for a path outside the mix."""
+    if not path.startswith("mix"):
+        return ""
+    position = int(path.split(".")[1])
+    entry = parsed.mix[position]
+    return f"{entry.name} {percent(entry.share)}"
+
+
 def _slots(line: Line, parsed: schema.Line) -> Iterator[Slot]:
     legs = dict(parsed.legs())
+    has_legs = bool(legs)
     takes_factor = not parsed.supplier and parsed.role != "storage"
-    has_rest = parsed.rest == "own" and parsed.unlisted_share > 0
-    by_itself = parsed.kind in _NEED_NO_FACTOR or (parsed.kind == "transport" and bool(legs))
-    needs_own = not by_itself and not parsed.mix
-    if has_rest and parsed.kind not in _NEED_NO_FACTOR:
-        needs_own = not (parsed.kind == "transport" and parsed.transport)
     for path, keys in parsed.factor_uses():
-        owner = path.rpartition(".")[0]
-        entry = parsed.mix[int(path.split(".")[1])] if path.startswith("mix") else None
-        name = f"{entry.name} {percent(entry.share)}" if entry else ""
-        if leg := legs.get(owner):
-            label = f"{name} {local(MODES[leg.mode]) if leg.mode else _('Transport')} {plain(leg.distance_km)} km"
-            yield Slot(line, parsed, path, label.strip(), keys, True, leg.mode, is_freight=True)
-        elif owner == "recycling":
-            yield Slot(line, parsed, path, _("Material replaced"), keys, True)
+        parent = path.rpartition(".")[0]
+        entry_label = _mix_entry_label(parsed, path)
+        if parent in legs:
+            leg = legs[parent]
+            mode_name = local(MODES[leg.mode]) if leg.mode else _("Transport")
+            label = f"{entry_label} {mode_name} {plain(leg.distance_km)} km".strip()
+            yield Slot(line, parsed, path, label, keys, needed=True, mode=leg.mode, is_freight=True)
+        elif parent == "recycling":
+            yield Slot(line, parsed, path, _("Material replaced"), keys, needed=True)
         elif path == "grid_factor":
-            yield Slot(line, parsed, path, _("Grid factor, for the grid-mix result"), keys, parsed.supply == "contract")
-        elif takes_factor and entry:
-            yield Slot(line, parsed, path, name, keys, not by_itself and not parsed.factor)
+            label = _("Grid factor, for the grid-mix result")
+            yield Slot(line, parsed, path, label, keys, needed=parsed.supply == "contract")
+        elif takes_factor and entry_label:
+            needed = not parsed.factor and not _counts_without_factor(parsed, has_legs=has_legs)
+            yield Slot(line, parsed, path, entry_label, keys, needed=needed)
         elif takes_factor:
-            mode, freight = parsed.route.mode if parsed.route else None, dimension(parsed.quantity[1]) == "freight"
-            label = _("The other %(share)s") % {"share": percent(parsed.unlisted_share)} if has_rest else ""
-            yield Slot(line, parsed, path, label, keys, needs_own, mode, freight)
+            yield _own_slot(line, parsed, path, keys, has_legs=has_legs)
 
 
 def study_lines(study: Study) -> QuerySet[Line]:
@@ -106,23 +134,33 @@ def study_lines(study: Study) -> QuerySet[Line]:
 
 def is_counted(slot: Slot) -> bool:
     line = slot.line
-    leg = dict(slot.parsed.legs()).get(slot.path.rpartition(".")[0])
-    return ((leg and leg.stage) or line.stage or line.process.stage) in line.study.stages
+    legs = dict(slot.parsed.legs())
+    leg = legs.get(slot.path.rpartition(".")[0])
+    if leg and leg.stage:
+        return leg.stage in line.study.stages
+    return (line.stage or line.process.stage) in line.study.stages
 
 
 def lacking(lines: Iterable[Line]) -> Iterator[Slot]:
     """The places inside the boundary that still need a factor."""
-    return (slot for line in lines for slot in of_line(line) if slot.missing and is_counted(slot))
+    for line in lines:
+        for slot in of_line(line):
+            if slot.missing and is_counted(slot):
+                yield slot
 
 
 def _has_gap(row: Any) -> bool:
     """Whether some place in a line's stored columns has no factor."""
     if row.supply == "contract" and not row.grid_factor:
         return True
-    parts = [*row.transport, *(leg for entry in row.mix for leg in entry.get("transport") or [])]
+    parts = list(row.transport)
+    for entry in row.mix:
+        parts += entry.get("transport") or []
     if row.recycling:
         parts.append(row.recycling)
-    if not (row.factor or row.supplier or row.kind in _NEED_NO_FACTOR or (row.kind == "transport" and row.transport)):
+    counts_by_its_legs = row.kind == "transport" and row.transport
+    is_provided_for = row.factor or row.supplier or row.kind in _NEED_NO_FACTOR or counts_by_its_legs
+    if not is_provided_for:
         if not row.mix or row.rest == "own":
             return True
         parts += row.mix
@@ -134,11 +172,19 @@ def any_lacking(study: Study) -> bool:
     lines = study_lines(study).filter(excluded="", process__excluded="").exclude(supply="exported")
     columns = ("pk", "kind", "factor", "supplier", "transport", "mix", "rest", "recycling", "supply", "grid_factor")
     suspects = [row.pk for row in lines.values_list(*columns, named=True) if _has_gap(row)]
-    return any(any(lacking(lines.filter(pk__in=suspects[n : n + 50]))) for n in range(0, len(suspects), 50))
+    for start in range(0, len(suspects), _LINES_PER_QUERY):
+        batch = lines.filter(pk__in=suspects[start : start + _LINES_PER_QUERY])
+        if any(lacking(batch)):
+            return True
+    return False
 
 
 def lines_using(study: Study, key: str) -> list[Line]:
-    return [line for line in study_lines(study) if any(key in slot.keys for slot in of_line(line))]
+    lines = []
+    for line in study_lines(study):
+        if any(key in slot.keys for slot in of_line(line)):
+            lines.append(line)
+    return lines
 
 
 def refuse_misfit(study: Study, key: str, factor: schema.Factor) -> None:
@@ -150,7 +196,8 @@ def refuse_misfit(study: Study, key: str, factor: schema.Factor) -> None:
 
 def misfits(study: Study, key: str, factor: schema.Factor) -> Iterator[Text]:
     """What would be wrong with the rows that use this key, were it given this factor."""
-    known = checking.study_factors(study) | {key: factor}
+    factors = checking.study_factors(study) | {key: factor}
     for line in lines_using(study, key):
-        for _key, cause in checking.line_problems(study, line_document(line, line.process.sheet), line.supplier, known):
+        document = line_document(line, line.process.sheet)
+        for _key, cause in checking.line_problems(study, document, line.supplier, factors):
             yield say("Row “%(name)s”: %(cause)s", name=line.name, cause=cause)

@@ -27,18 +27,25 @@ def _json_text(value: Any) -> str | None:
 
 def _rows(model: type[Model], columns: Columns) -> Iterator[tuple[Any, ...]]:
     """For SQLite, which keeps JSON as text."""
-    nested = {field.column for field in model._meta.fields if isinstance(field, JSONField)}
-    encoded: list[Iterable[Any]] = [map(_json_text, own) if name in nested else own for name, own in columns.items()]
+    json_columns = {field.column for field in model._meta.fields if isinstance(field, JSONField)}
+    encoded: list[Iterable[Any]] = []
+    for name, values in columns.items():
+        if name in json_columns:
+            encoded.append(map(_json_text, values))
+        else:
+            encoded.append(values)
     return zip(*encoded, strict=True)
 
 
 def _records(columns: Columns) -> str:
     """For PostgreSQL, where one parameter is far quicker than a statement for each row."""
-    return _to_json([dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)])
+    rows = zip(*columns.values(), strict=True)
+    return _to_json([dict(zip(columns, row, strict=True)) for row in rows])
 
 
 def insert(model: type[Model], columns: Columns) -> None:
-    table, names = _quoted(model._meta.db_table), ", ".join(map(_quoted, columns))
+    table = _quoted(model._meta.db_table)
+    names = ", ".join(_quoted(name) for name in columns)
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             source = f"SELECT {names} FROM json_populate_recordset(NULL::{table}, %s)"
@@ -49,7 +56,9 @@ def insert(model: type[Model], columns: Columns) -> None:
 
 
 def update(model: type[Model], ids: Sequence[int], columns: Columns) -> None:
-    table, names, with_ids = _quoted(model._meta.db_table), list(map(_quoted, columns)), {**columns, "id": ids}
+    table = _quoted(model._meta.db_table)
+    names = [_quoted(name) for name in columns]
+    with_ids = {**columns, "id": ids}
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             assignments = ", ".join(f"{name} = given.{name}" for name in names)

@@ -57,11 +57,13 @@ _SOURCE_LABELS = {
     "source": say("Imported from"), "file": say("File"), "sheet": say("Worksheet"), "cells": say("Cells"),
     "working": say("Working"),
 }  # fmt: skip
+_LABELS_UNDER = {"source": _SOURCE_LABELS, "functional_unit": _MASS_LABELS}  # By a path's first key.
 _FACTOR_KEYS = ("factor", "grid_factor")
+_FINER_KINDS = ("role", "medium", "treatment")
 _UNSHOWN = {"basis", "code", "subject", "library", "state", "file", "sha256"}
 _DETAILS = {flow.partition(":")[2]: text for flow, text in words.FLOWS.items()}
 _VALUES: dict[str, dict[str, Text]] = {
-    **dict.fromkeys(["role", "medium", "treatment"], _DETAILS),
+    **dict.fromkeys(_FINER_KINDS, _DETAILS),
     "kind": {
         "material": say("Material"), "energy": say("Energy"), "transport": say("Transport"), "waste": say("Waste"),
         "emission": say("Emission"), "removal": say("Removal from air"), "benefit": say("Benefits"),
@@ -83,8 +85,8 @@ def _flatten(part: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str,
             if key not in _UNSHOWN or (*path, key) == ("source", "file"):
                 yield from _flatten(value, (*path, key))
     elif isinstance(part, list) and any(isinstance(item, dict) for item in part):
-        for n, item in enumerate(part, 1):
-            yield from _flatten(item, (*path, str(n)))
+        for number, item in enumerate(part, 1):
+            yield from _flatten(item, (*path, str(number)))
     elif not is_blank(part):
         yield path, part
 
@@ -99,47 +101,65 @@ class Wording:
             *study.factors.values_list("key", KT("data__name"), KT("data__name_en")),
         ]
         factor_names = {key: Text(zh=name, en=english or name) for key, name, english in factors}
+        categories = rule.categories.choices if rule.categories else {}
         self.values: dict[str, Any] = _VALUES | {
             "stage": stages,
             "boundary": stages,
             "process": processes,
             "from": processes,
             **dict.fromkeys(_FACTOR_KEYS, factor_names),
-            "category": words.CATEGORIES | (rule.categories.choices if rule.categories else {}),
+            "category": words.CATEGORIES | categories,
         }
 
     def changes(self, old: Any, new: Any, group: str = "", *, factors: bool = True) -> list[tuple[str, str, str]]:
         """What differs, with its value before and after."""
-        before, after = dict(_flatten(old)), dict(_flatten(new))
-        if not (before and after) and {("role",), ("medium",), ("treatment",)} & (before | after).keys():
+        before = dict(_flatten(old))
+        after = dict(_flatten(new))
+        is_added_or_deleted = not before or not after
+        has_finer_kind = any((key,) in before or (key,) in after for key in _FINER_KINDS)
+        if is_added_or_deleted and has_finer_kind:
             before.pop(("kind",), None)  # The finer one says it too.
             after.pop(("kind",), None)
-        return [
-            (self.label(path, group), self.value(path, before.get(path)), self.value(path, after.get(path)))
-            for path in after | before
-            if before.get(path) != after.get(path) and (factors or path[-1] not in _FACTOR_KEYS)
-        ]
+        changes = []
+        for path in after | before:
+            old_value = before.get(path)
+            new_value = after.get(path)
+            if old_value == new_value:
+                continue
+            if path[-1] in _FACTOR_KEYS and not factors:
+                continue
+            changes.append((self.label(path, group), self.value(path, old_value), self.value(path, new_value)))
+        return changes
 
-    def name(self, key: str, then: str) -> str:
+    def name(self, key: str, recorded_name: str) -> str:
         """A factor's, in the reader's language unless it has been renamed since."""
-        now = self.values["factor"].get(key)
-        return local(now) if now and now.zh == then else then
+        present_name = self.values["factor"].get(key)
+        if present_name and present_name.zh == recorded_name:
+            return local(present_name)
+        return recorded_name
 
     def label(self, path: tuple[str, ...], group: str = "") -> str:
-        if about := FIELDS.get(f"{group}.{path[0]}"):
-            return local(about.label)
-        labels = {"source": _SOURCE_LABELS, "functional_unit": _MASS_LABELS}.get(path[0], _LABELS)
-        return " · ".join(dict.fromkeys(local(labels.get(key, key)) for key in path))
+        description_field = FIELDS.get(f"{group}.{path[0]}")
+        if description_field:
+            return local(description_field.label)
+        labels = _LABELS_UNDER.get(path[0], _LABELS)
+        parts = [local(labels.get(key, key)) for key in path]
+        return " · ".join(dict.fromkeys(parts))  # Without repeats.
 
     def value(self, path: tuple[str, ...], value: Any) -> str:
         if isinstance(value, list):
             return join(self.value(path, item) for item in value)
-        if value is None or value is True:
-            return "✓" if value else "—"
+        if value is None:
+            return "—"
+        if value is True:
+            return "✓"
         if path[-1] == "citation":
             return local(source_text(value))
         if path == ("content",):
             return f"{plain(value * 100, 12)}%"
         if isinstance(value, str):
-            return local(self.values.get(path[-1], {}).get(value, value))
-        return str(value) if "year" in path[-1] and isinstance(value, int) else plain(value)
+            names = self.values.get(path[-1], {})
+            return local(names.get(value, value))
+        if "year" in path[-1] and isinstance(value, int):
+            return str(value)
+        return plain(value)
