@@ -26,8 +26,12 @@ class Step(NamedTuple):
     waits: bool = False  # It is someone else's turn.
 
 
-def _step(study: Study, label: str, route: str, advice: str = "", *arguments: str) -> Step:
-    return Step(label, reverse(route, args=[study.pk, *arguments]), advice, route == "report")
+def _step(study: Study, label: str, route: str, advice: str = "") -> Step:
+    return Step(label, reverse(route, args=[study.pk]), advice, makes_draft=route == "report")
+
+
+def _verification_step(study: Study, label: str, advice: str = "") -> Step:
+    return Step(label, reverse("description", args=[study.pk, "verification"]), advice)
 
 
 def _wait(study: Study, label: str) -> Step:
@@ -38,8 +42,9 @@ def _wait(study: Study, label: str) -> Step:
 def preparation(study: Study) -> Step:
     """The consultant's way from data to approval."""
     inside = Q(stage__in=study.stages) | Q(stage="", process__stage__in=study.stages)
-    blank = AWAITS_AMOUNT | (Q(process__totals=True) & ~Q(process__output__has_key="amount"))
-    counts = study.lines.aggregate(rows=Count("pk"), awaited=Count("pk", filter=inside & blank))
+    awaits_output = Q(process__totals=True) & ~Q(process__output__has_key="amount")
+    awaited = inside & (AWAITS_AMOUNT | awaits_output)
+    counts = study.lines.aggregate(rows=Count("pk"), awaited=Count("pk", filter=awaited))
     if not counts["rows"]:
         advice = _("Upload the enterprise's spreadsheet, type into the tables, or invite a clerk to do it.")
         return _step(study, _("Bring in the data"), "upload", advice)
@@ -60,13 +65,14 @@ def preparation(study: Study) -> Step:
 
 def _is_as_submitted(study: Study) -> bool:
     work = study.events.filter(kind__in=["state", "line", "factor", "description", "justification"])
-    return work.values_list("kind", "key").first() in (("state", State.SUBMITTED), None)
+    latest = work.values_list("kind", "key").first()
+    return latest is None or latest == ("state", State.SUBMITTED)
 
 
-def _consultants(study: Study) -> Step:
+def _consultants_step(study: Study) -> Step:
     if verification.has_failed(study) and study.state != State.RETURNED:
         advice = _("The verification failed. Mend what it found, and have it verified again.")
-        return _step(study, _("See why the verification failed"), "description", advice, "verification")
+        return _verification_step(study, _("See why the verification failed"), advice)
     if study.state == State.APPROVED and study.is_current and study.open_findings:
         return _step(study, _("Settle the findings"), "findings")
     if study.state == State.APPROVED:
@@ -78,7 +84,7 @@ def _consultants(study: Study) -> Step:
     return preparation(study)
 
 
-def _clerks(study: Study) -> Step:
+def _clerks_step(study: Study) -> Step:
     if study.questions.filter(answer="", closed=False).exists():
         return _step(study, _("Answer the questions"), "study")
     if study.state == State.SUBMITTED or (study.state == State.APPROVED and verification.has_failed(study)):
@@ -90,7 +96,7 @@ def _clerks(study: Study) -> Step:
     return _step(study, _("Hand in the data"), "submit")
 
 
-def _verifiers(study: Study) -> Step:
+def _verifiers_step(study: Study) -> Step:
     """An opinion is about one result."""
     if not study.is_current:
         return _wait(study, _("Waiting for the consultant to calculate"))
@@ -100,7 +106,7 @@ def _verifiers(study: Study) -> Step:
             return _wait(study, _("Waiting for the consultant to mend what you found"))
         return _wait(study, _("Waiting for the report to be issued"))
     label = _("Confirm your opinion for the new result") if job else _("Record your opinion")
-    return _step(study, label, "description", "", "verification")
+    return _verification_step(study, label)
 
 
 @register.simple_tag
@@ -108,10 +114,10 @@ def next_step(study: Study, user: User) -> Step:
     if study.is_frozen:
         return _step(study, _("Open the report"), "issue")
     if user.can_manage:
-        return _consultants(study)
+        return _consultants_step(study)
     if user.can_review:
-        return _verifiers(study)
-    return _clerks(study)
+        return _verifiers_step(study)
+    return _clerks_step(study)
 
 
 @register.simple_tag
@@ -123,6 +129,9 @@ def verification_outcome(study: Study) -> Text | None:
 def next_step_button(context: template.Context, study: Study, step: Step) -> dict[str, Any]:
     """No button leads to the page that it is on, or back from a part of that page, such as an upload's preview."""
     request = context["request"]
-    path = (request.htmx.current_url_abs_path or request.path).partition("?")[0].partition("#")[0]
-    is_here = path == step.url or (path.startswith(step.url) and step.url != study.get_absolute_url())
-    return {"step": step if step.waits or step.makes_draft or not is_here else None, "language": current()}
+    address = request.htmx.current_url_abs_path or request.path
+    path = address.partition("?")[0].partition("#")[0]
+    is_within_its_page = path.startswith(step.url) and step.url != study.get_absolute_url()
+    is_here = path == step.url or is_within_its_page
+    is_shown = step.waits or step.makes_draft or not is_here
+    return {"step": step if is_shown else None, "language": current()}

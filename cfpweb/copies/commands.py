@@ -28,7 +28,10 @@ def copy_study(original: Study, label: str, *, by: User) -> Study:
 
 def _clear_measurements(sheet: Sheet, study: Study) -> None:
     """So that none is ever counted for the new period. A scenario keeps its amounts."""
-    sheet.prepared_by, sheet.prepared_on, sheet.period, sheet.done = "", None, None, False
+    sheet.prepared_by = ""
+    sheet.prepared_on = None
+    sheet.period = None
+    sheet.done = False
     sheet.default_quality["year"] = study.period_end.year
     sheet.save()
     lines = study.lines.filter(process__sheet=sheet)
@@ -39,11 +42,11 @@ def _clear_measurements(sheet: Sheet, study: Study) -> None:
     for process in sheet.processes.all():
         process.output.pop("amount", None)
         if process.allocation:
-            process.allocation["products"] = [{"name": each["name"]} for each in process.products]
+            process.allocation["products"] = [{"name": product["name"]} for product in process.products]
         process.save()
 
 
-def _hand_over(process: UnitProcess, former: Product, product: Product) -> None:
+def _adapt_process(process: UnitProcess, former: Product, product: Product) -> None:
     """Takes from a process what only held for the former product."""
     former_names = allocation.names_of(former)
     output_name = process.output.get("name", "")
@@ -68,8 +71,12 @@ def _clear_former_mass(study: Study, unit: str) -> None:
     """A scenario may ship or scrap “1 台 of 38 kg”."""
     scenarios = [table.key for table in study.product_rule.tables if table.estimated]
     lines = study.lines.filter(process__sheet__key__in=scenarios, kind__in=["transport", "waste"])
-    counted = lines.filter(conversion__isnull=False).exclude(unit="").values_list("pk", "unit")
-    lines.filter(pk__in=[pk for pk, own in counted if ratio(own, unit) and counts_things(own)]).update(conversion=None)
+    converted = lines.filter(conversion__isnull=False).exclude(unit="")
+    counting_the_product = []
+    for pk, line_unit in converted.values_list("pk", "unit"):
+        if ratio(line_unit, unit) and counts_things(line_unit):
+            counting_the_product.append(pk)
+    lines.filter(pk__in=counting_the_product).update(conversion=None)
 
 
 def _start_afresh(study: Study, product: Product, scope: Document, due: str | None) -> None:
@@ -86,13 +93,14 @@ def _start_afresh(study: Study, product: Product, scope: Document, due: str | No
     study.descriptions["report"] = study.descriptions.get("report", {}) | fresh["report"]
 
 
-def _hand_over_to_sibling(study: Study, original: Study, *, has_own_mass: bool) -> None:
+def _adapt_to_another_product(study: Study, original: Study, *, has_own_mass: bool) -> None:
     study.descriptions["product"] = {}
     study.photo = ""
-    if not has_own_mass and study.functional_unit.get("conversion") == original.functional_unit.get("conversion"):
+    is_same_mass = study.functional_unit.get("conversion") == original.functional_unit.get("conversion")
+    if is_same_mass and not has_own_mass:
         study.functional_unit = study.unit_quantity
     for process in study.processes.all():
-        _hand_over(process, original.product, study.product)
+        _adapt_process(process, original.product, study.product)
     _clear_former_mass(study, original.functional_unit["unit"])
 
 
@@ -114,10 +122,10 @@ def carry_over(
         _start_afresh(study, product_of(original.product.enterprise, product_name, model), scope, due)
         for sheet in study.sheets.all():
             _clear_measurements(sheet, study)
-        if (study.period_start, study.period_end) != (original.period_start, original.period_end):
+        if study.period_start != original.period_start or study.period_end != original.period_end:
             study.lines.update(instrument="")  # Certificates are retired for one period.
         if study.product_id != original.product_id:
-            _hand_over_to_sibling(study, original, has_own_mass=has_own_mass)
+            _adapt_to_another_product(study, original, has_own_mass=has_own_mass)
         study.save()
         log_start(study, "copied", by=by, original=original)
         if unit_change:

@@ -11,7 +11,7 @@ from cfpweb.studies.forms.study import CarryOverForm, CopyForm
 from cfpweb.studies.models import Product, Study
 from cfpweb.studies.rescaling import kg_in_one, tables_for_one_unit
 from cfpweb.studies.rights import may_oversee
-from cfpweb.studies.views.studies import tell_of_unit
+from cfpweb.studies.views.studies import announce_unit_change
 from cfpweb.web.http import form_page, posted
 
 
@@ -29,11 +29,13 @@ def copy(request: Request, study_id: int) -> HttpResponse:
     return form_page(request, form, _("Make a what-if copy"), study=study, submit=_("Copy"), lead=lead)
 
 
-def _tell_of_sibling(request: Request, study: Study, former: Product) -> None:
-    if names := [process.name for process in study.processes.all() if process.awaits_choice]:
+def _warn_of_inherited_data(request: Request, study: Study, former: Product) -> None:
+    names = [process.name for process in study.processes.all() if process.awaits_choice]
+    if names:
         text = _("Before calculating, mark this product in the allocation of: %(processes)s.")
         messages.warning(request, text % {"processes": join(names)})
-    if tables := tables_for_one_unit(study):
+    tables = tables_for_one_unit(study)
+    if tables:
         text = _("These tables still have the amounts of “%(product)s”: %(tables)s. Check them for this product.")
         messages.warning(request, text % {"product": former, "tables": join(tables)})
 
@@ -53,10 +55,10 @@ def carry_over(request: Request, study_id: int) -> HttpResponse:
             has_own_mass=True,
             unit_change=form.unit_change,
         )
-        tell_of_unit(request, copied, study.functional_unit, form.unit_change)
+        announce_unit_change(request, copied, study.functional_unit, form.unit_change)
         if "conversion" in study.functional_unit and kg_in_one(copied.functional_unit) is None:
             messages.warning(request, _("The product's mass was not copied. Enter this product's in the settings."))
         if copied.product != study.product:
-            _tell_of_sibling(request, copied, study.product)
+            _warn_of_inherited_data(request, copied, study.product)
         return redirect(copied)
     return form_page(request, form, _("Copy to a new period or product"), study=study, submit=_("Copy"), panels=True)

@@ -22,18 +22,19 @@ from cfpweb.web.http import posted
 
 
 def line(request: Request, study_id: int, line_id: int) -> HttpResponse:
-    found = get_line(request, study_id, line_id, may_enter)
-    form = EditorForm(posted(request), found, consultant=request.user.can_manage)
+    line = get_line(request, study_id, line_id, may_enter)
+    form = EditorForm(posted(request), line, consultant=request.user.can_manage)
     if form.is_valid():
         commands.save_line(form.filled_line(), by=request.user)
-        return redirect(found)
+        return redirect(line)
     if form.conflicts:
-        commands.keep_refused_edit(found, form.typed_values(), by=request.user)
-    return part_page(request, form, found.name, found, panels=True)
+        commands.keep_refused_edit(line, form.typed_values(), by=request.user)
+    return part_page(request, form, line.name, line, panels=True)
 
 
 def _warn_of_another_product(request: Request, process: UnitProcess) -> None:
-    if rows := sorted(set(process.drawn_by.filter(product="").values_list("name", flat=True))):
+    rows = sorted(set(process.drawn_by.filter(product="").values_list("name", flat=True)))
+    if rows:
         text = _("These rows draw its output, and so now draw “%(product)s”: %(rows)s. Check them, and the output.")
         messages.warning(request, text % {"product": process.products[0]["name"], "rows": join(rows)})
 
@@ -54,22 +55,23 @@ def _process_page(request: Request, process: UnitProcess, title: str) -> HttpRes
 
 
 def add_process(request: Request, study_id: int, key: str) -> HttpResponse:
-    process = new_process(get_object_or_404(get_study(request, study_id, may_manage).sheets, key=key))
+    study = get_study(request, study_id, may_manage)
+    process = new_process(get_object_or_404(study.sheets, key=key))
     process.name = ""
     return _process_page(request, process, _("Add a unit process"))
 
 
 def process(request: Request, study_id: int, process_id: int) -> HttpResponse:
-    found = get_process(request, study_id, process_id, may_manage)
-    return _process_page(request, found, found.name)
+    process = get_process(request, study_id, process_id, may_manage)
+    return _process_page(request, process, process.name)
 
 
 @require_POST
 def delete_process(request: Request, study_id: int, process_id: int) -> HttpResponse:
-    found = get_process(request, study_id, process_id, may_manage)
+    process = get_process(request, study_id, process_id, may_manage)
     try:
-        commands.delete_process(found, by=request.user)
+        commands.delete_process(process, by=request.user)
     except RestrictedError as error:
-        names = join(sorted(map(str, error.restricted_objects)))
+        names = join(sorted(str(row) for row in error.restricted_objects))
         messages.error(request, _("It was not deleted, since these rows draw on it: %(names)s.") % {"names": names})
-    return redirect(found.sheet)
+    return redirect(process.sheet)

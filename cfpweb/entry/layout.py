@@ -47,7 +47,9 @@ class ProcessView(NamedTuple):
 
 
 def add_url(process: UnitProcess, section: rules.Section, suggestion: int | None = None) -> str:
-    query = {"section": section.key} | ({} if suggestion is None else {"suggestion": str(suggestion)})
+    query = {"section": section.key}
+    if suggestion is not None:
+        query["suggestion"] = str(suggestion)
     return f"{reverse('add_row', args=[process.study_id, process.pk])}?{urlencode(query)}"
 
 
@@ -55,51 +57,60 @@ def open_row(
     process: UnitProcess,
     section: rules.Section,
     position: int | None,
-    others: list[UnitProcess],
+    processes: list[UnitProcess],
     data: QueryDict | None = None,
     *,
     by_month: bool = False,
 ) -> OpenRow:
     """A blank row, or the suggested one at this position."""
     suggestion = None if position is None else section.rows[position]
-    form = RowForm(data, new_line(process, section, suggestion, others), section, others, suggestion, by_month=by_month)
-    return OpenRow(form, add_url(process, section, position), suggestion is not None)
+    line = new_line(process, section, suggestion, processes)
+    form = RowForm(data, line, section, processes, suggestion, by_month=by_month)
+    return OpenRow(form, add_url(process, section, position), suggested=suggestion is not None)
 
 
 def row_to_edit(
-    line: Line, others: list[UnitProcess], data: QueryDict | None = None, *, by_month: bool = False
+    line: Line, processes: list[UnitProcess], data: QueryDict | None = None, *, by_month: bool = False
 ) -> OpenRow:
-    form = RowForm(data, line, section_of(line.process.sheet.table, line.flow), others, by_month=by_month)
+    section = section_of(line.process.sheet.table, line.flow)
+    form = RowForm(data, line, section, processes, by_month=by_month)
     return OpenRow(form, reverse("edit_row", args=[line.study_id, line.pk]))
 
 
-def _section(
+def _rows_to_add(
+    process: UnitProcess, section: rules.Section, lines: list[Line], processes: list[UnitProcess]
+) -> list[OpenRow]:
+    """The suggested rows that are not yet entered, or a blank one for an empty section."""
+    if section is OTHER or not process.preset:
+        return []
+    entered_names = {line.name for line in lines}
+    rows = []
+    for position, suggestion in enumerate(section.rows):
+        if suggestion.name.zh not in entered_names and suggestion.name.en not in entered_names:
+            rows.append(open_row(process, section, position, processes))
+    if not lines and not rows:
+        rows.append(open_row(process, section, None, processes))
+    return rows
+
+
+def _section_view(
     process: UnitProcess,
     number: int,
     section: rules.Section,
     lines: list[Line],
-    others: list[UnitProcess] | None,
-    saved: SavedRows,
+    processes: list[UnitProcess],
+    saved_rows: SavedRows,
+    *,
+    editable: bool,
 ) -> SectionView:
-    """Without `others`, the processes that a row can draw on, it is read-only."""
-    awaited = [line for line in lines if line.awaits_amount and others][:MOST_OPEN]
-    view = SectionView(
-        section,
-        number,
-        [saved.html(line) for line in lines if line not in awaited],
-        [],
-        add_url(process, section),
-    )
-    view.open = [row_to_edit(line, others or []) for line in awaited]
-    if others is None or section is OTHER:
-        return view
-    names = {line.name for line in lines}
-    if process.preset:
-        waiting = [n for n, row in enumerate(section.rows) if not names & {row.name.zh, row.name.en}]
-        view.open += [open_row(process, section, n, others) for n in waiting]
-        if not lines and not view.open:
-            view.open = [open_row(process, section, None, others)]
-    return view
+    awaited_lines = []
+    open_rows = []
+    if editable:
+        awaited_lines = [line for line in lines if line.awaits_amount][:MOST_OPEN]
+        open_rows = [row_to_edit(line, processes) for line in awaited_lines]
+        open_rows += _rows_to_add(process, section, lines, processes)
+    saved_html: list[str] = [saved_rows.html(line) for line in lines if line not in awaited_lines]
+    return SectionView(section, number, saved=saved_html, open=open_rows, add_url=add_url(process, section))
 
 
 def study_processes(study: Study) -> list[UnitProcess]:
@@ -109,19 +120,22 @@ def study_processes(study: Study) -> list[UnitProcess]:
     return processes
 
 
-def process_views(sheet: Sheet, saved: SavedRows, *, editable: bool) -> list[ProcessView]:
+def process_views(sheet: Sheet, saved_rows: SavedRows, *, editable: bool) -> list[ProcessView]:
     processes = study_processes(sheet.study)
-    own = {process.pk: process for process in processes if process.sheet_id == sheet.pk}
-    lines = defaultdict(list)
+    table_processes = {process.pk: process for process in processes if process.sheet_id == sheet.pk}
+    lines_by_process = defaultdict(list)
     for line in sheet.study.lines.filter(process__sheet=sheet).select_related("supplier"):
-        line.process = own[line.process_id]
-        lines[line.process_id].append(line)
-    first = 2 if sheet.table.output else 1  # After 产品产出, where the standard has it.
+        line.process = table_processes[line.process_id]
+        lines_by_process[line.process_id].append(line)
+    first_number = 2 if sheet.table.output else 1  # After 产品产出, where the standard has it.
     views = []
-    for pk, process in own.items():
-        sections = [
-            _section(process, number, section, found, processes if editable else None, saved)
-            for number, (section, found) in enumerate(sections_of(sheet.table, lines[pk]), first)
+    for process in table_processes.values():
+        sections = sections_of(sheet.table, lines_by_process[process.pk])
+        section_views = [
+            _section_view(process, number, section, lines, processes, saved_rows, editable=editable)
+            for number, (section, lines) in enumerate(sections, first_number)
         ]
-        views.append(ProcessView(process, OutputForm(None, process), saved.doubts.at("process", process.key), sections))
+        output_form = OutputForm(None, process)
+        doubts = saved_rows.doubts.at("process", process.key)
+        views.append(ProcessView(process, output_form, doubts, section_views))
     return views

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cached_property
 from html import escape
 
 from django.urls import reverse
@@ -29,34 +29,53 @@ class SavedRows:
     """What the rows share is looked up once. With `key`, only for that row."""
 
     def __init__(self, sheet: Sheet, reader: User, key: str | None = None) -> None:
-        self.study, self.table, self.months = sheet.study, sheet.table, sheet.months
+        self.study = sheet.study
+        self.table = sheet.table
+        self.months = sheet.months
         self.doubts = Doubts(sheet.study, reader)
         self.is_editable = may_enter(reader, sheet.study)
-        self.only = {} if key is None else {"line": key}
-        self.titles = cache(lambda flow: {str(k): local(t) for k, t in section_of(self.table, flow).columns.items()})
-        self.urls = {name: reverse(name, args=[self.study.pk, 0]) for name in ("edit_row", "trace")}
-        self.edit, self.details, self.question, self.proof = _("Edit"), _("Details"), _("Question"), _("Evidence")
+        self.row_filter = {} if key is None else {"line": key}
+        self._titles_by_flow: dict[str, dict[str, str]] = {}
+        # `reverse` is too slow for each row, so a row puts its id in place of the 0.
+        self.edit_url_pattern = reverse("edit_row", args=[self.study.pk, 0])
+        self.trace_url_pattern = reverse("trace", args=[self.study.pk, 0])
+        self.edit_label = _("Edit")
+        self.details_label = _("Details")
+        self.question_label = _("Question")
+        self.evidence_label = _("Evidence")
 
     @cached_property
-    def evidence(self) -> Counter[str]:
-        return Counter(self.study.evidence.filter(removed=False, **self.only).values_list("line", flat=True))
+    def evidence_counts(self) -> Counter[str]:
+        return Counter(self.study.evidence.filter(removed=False, **self.row_filter).values_list("line", flat=True))
 
     @cached_property
-    def questions(self) -> dict[str, list[str]]:
-        found = defaultdict(list)
-        for line, text in self.study.questions.filter(answer="", closed=False, **self.only).values_list("line", "text"):
-            found[line].append(text)
-        return found
+    def open_questions(self) -> dict[str, list[str]]:
+        questions = self.study.questions.filter(answer="", closed=False, **self.row_filter)
+        texts_by_line = defaultdict(list)
+        for line_key, text in questions.values_list("line", "text"):
+            texts_by_line[line_key].append(text)
+        return texts_by_line
+
+    def _column_titles(self, flow: str) -> dict[str, str]:
+        if flow not in self._titles_by_flow:
+            columns = section_of(self.table, flow).columns
+            self._titles_by_flow[flow] = {str(key): local(title) for key, title in columns.items()}
+        return self._titles_by_flow[flow]
 
     def cells(self, line: Line, parsed: schema.Line) -> list[tuple[str, str, str]]:
         """Each column, its title, and the text."""
-        awaited = {"amount": _("To be entered")} if line.awaits_amount else {}
         rule = self.study.product_rule
-        return [(k, title, awaited.get(k) or cell(parsed, k, rule)) for k, title in self.titles(line.flow).items()]
+        cells = []
+        for key, title in self._column_titles(line.flow).items():
+            is_awaited = key == "amount" and line.awaits_amount
+            text = _("To be entered") if is_awaited else cell(parsed, key, rule)
+            cells.append((key, title, text))
+        return cells
 
     def _quantity_tags(self, line: Line, parsed: schema.Line) -> Iterator[str]:
         if line.conversion:
-            yield f"1 {parsed.quantity[1]} = {measure(**line.conversion)}"
+            _amount, unit = parsed.quantity
+            yield f"1 {unit} = {measure(**line.conversion)}"
         if line.usage:
             yield "{power_kw:g} kW × {hours_per_year:g} h/a × {years:g} a".format(**line.usage)
         if line.content:
@@ -76,56 +95,78 @@ class SavedRows:
 
     def tags(self, line: Line, parsed: schema.Line) -> list[str]:
         """What the columns do not show."""
-        columns, stages = self.titles(line.flow), self.study.stages
+        columns = self._column_titles(line.flow)
         tags = [*self._origin_tags(line), *self._quantity_tags(line, parsed)]
         if "gas" not in columns:
             tags.append(line.gas)
         if line.pollutant:
             tags.append(_("Pollutant, no greenhouse gas"))
-        if "distance" not in columns and (km := cell(parsed, "distance", self.study.product_rule)):
-            tags.append(_("Transport: %(km)s km") % {"km": km})
+        if "distance" not in columns:
+            km = cell(parsed, "distance", self.study.product_rule)
+            if km:
+                tags.append(_("Transport: %(km)s km") % {"km": km})
         if line.quality != {}:
             tags.append(quality_text(parsed.quality))
         if line.toxic:
             tags.append(_("Toxic or hazardous"))
         if line.excluded:
             tags.append(_("Excluded: %(reason)s") % {"reason": line.excluded})
-        if (line.stage or line.process.stage) not in stages and line.process.stage in stages:
+        stages = self.study.stages
+        if line.stage and line.stage not in stages and line.process.stage in stages:
             tags.append(_("Outside the boundary"))
-        return list(filter(None, [*tags, line.note]))
+        tags.append(line.note)
+        return [tag for tag in tags if tag]
 
     def chart(self, line: Line) -> MonthChart | None:
         return MonthChart(line.months, self.months) if line.months else None
 
-    def html(self, line: Line, *, fresh: bool = False) -> SafeString:
-        parsed = parsed_line(line)
-        edit, trace = (url.replace("/0/", f"/{line.pk}/") for url in self.urls.values())
-        under = {"name": f"<small>{escape(line.particulars)}</small>"} if line.particulars else {}
-        cells = "".join(
-            f'<div class="cell c-{key}" data-title="{escape(title)}">{escape(text)}{under.get(key, "")}</div>'
-            for key, title, text in self.cells(line, parsed)
+    def _cells_html(self, line: Line, parsed: schema.Line) -> str:
+        html = ""
+        for key, title, text in self.cells(line, parsed):
+            content = escape(text)
+            if key == "name" and line.particulars:
+                content += f"<small>{escape(line.particulars)}</small>"
+            html += f'<div class="cell c-{key}" data-title="{escape(title)}">{content}</div>'
+        return html
+
+    def _buttons_html(self, line: Line, trace_url: str) -> str:
+        details = f'<a class="btn btn-sm btn-link" href="{trace_url}">{self.details_label}</a>'
+        if not self.is_editable:
+            return details
+        edit_url = self.edit_url_pattern.replace("/0/", f"/{line.pk}/")
+        return (
+            f'<button type="button" class="btn btn-sm btn-light" hx-get="{edit_url}" hx-target="closest .saved-row" '
+            f'hx-swap="outerHTML" data-edit>{self.edit_label}</button> {details}'
         )
-        buttons = f'<a class="btn btn-sm btn-link" href="{trace}">{self.details}</a>'
-        if self.is_editable:
-            buttons = (
-                f'<button type="button" class="btn btn-sm btn-light" hx-get="{edit}" hx-target="closest .saved-row" '
-                f'hx-swap="outerHTML" data-edit>{self.edit}</button> {buttons}'
-            )
-        below = "".join(
-            f'<a class="asked" href="{trace}">{self.question}: {escape(text)}</a>' for text in self.questions[line.key]
-        )
-        tags = ""
-        if chart := self.chart(line):
-            tags += f'<a href="{trace}#months">{chart.tiny()}</a>'
-            tags += "".join(f'<span class="remark">{escape(remark)}</span>' for remark in chart.remarks)
+
+    def _tags_html(self, line: Line, parsed: schema.Line, trace_url: str) -> str:
+        html = ""
+        chart = self.chart(line)
+        if chart:
+            html += f'<a href="{trace_url}#months">{chart.tiny()}</a>'
+            for remark in chart.remarks:
+                html += f'<span class="remark">{escape(remark)}</span>'
         if line.supply in CLAIMED_SUPPLIES and not line.instrument.strip():
             unproved = _("The evidence of this supply is still to be entered.")
-            tags += f'<span class="remark">{unproved}</span>'
-        if count := self.evidence[line.key]:
-            tags += f"<span>{self.proof} × {count}</span>"
-        tags += "".join(f"<span>{escape(tag)}</span>" for tag in self.tags(line, parsed))
-        if tags:
-            below += f'<div class="tags">{tags}</div>'
+            html += f'<span class="remark">{unproved}</span>'
+        evidence_count = self.evidence_counts[line.key]
+        if evidence_count:
+            html += f"<span>{self.evidence_label} × {evidence_count}</span>"
+        for tag in self.tags(line, parsed):
+            html += f"<span>{escape(tag)}</span>"
+        if not html:
+            return ""
+        return f'<div class="tags">{html}</div>'
+
+    def html(self, line: Line, *, fresh: bool = False) -> SafeString:
+        parsed = parsed_line(line)
+        trace_url = self.trace_url_pattern.replace("/0/", f"/{line.pk}/")
+        cells = self._cells_html(line, parsed)
+        buttons = self._buttons_html(line, trace_url)
+        below = ""
+        for text in self.open_questions[line.key]:
+            below += f'<a class="asked" href="{trace_url}">{self.question_label}: {escape(text)}</a>'
+        below += self._tags_html(line, parsed, trace_url)
         below += self.doubts.at("line", line.key)
         classes = "saved-row"
         if line.excluded:

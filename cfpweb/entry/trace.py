@@ -24,10 +24,11 @@ from cfpweb.web.http import posted
 
 
 def _factors_and_arithmetic(line: Line) -> dict[str, Any]:
-    held = AvailableFactors(line.study).own
+    study_factors = AvailableFactors(line.study).own
     options: dict[str, FactorOption] = {}
     for slot in slots.of_line(line):
-        options |= {key: held[key] for key in slot.keys}
+        for key in slot.keys:
+            options[key] = study_factors[key]
     context: dict[str, Any] = {"offers": list(options.values())}
     result = result_context(line.study)
     if result["job"] and not result["stale"]:
@@ -36,7 +37,8 @@ def _factors_and_arithmetic(line: Line) -> dict[str, Any]:
 
 
 def trace(request: Request, study_id: int, line_id: int) -> HttpResponse:
-    line = get_line(request, study_id, line_id, may_verify if request.method == "POST" else may_view)
+    right = may_verify if request.method == "POST" else may_view
+    line = get_line(request, study_id, line_id, right)
     form = NoteForm(posted(request))
     if form.is_valid():
         ask(line, form.cleaned_data["text"], by=request.user)
@@ -44,17 +46,17 @@ def trace(request: Request, study_id: int, line_id: int) -> HttpResponse:
     study = line.study
     sheet = line.process.sheet
     evidence = study.evidence.filter(removed=False).select_related("added_by")
-    saved = SavedRows(sheet, request.user, line.key)
+    saved_rows = SavedRows(sheet, request.user, line.key)
     parsed = slots.parsed_line(line)
     events = entries.visible_events(study, request.user).filter(key=line.key, kind__in=entries.ABOUT_A_ROW)
     context = {
         "study": study,
         "sheet": sheet,
         "line": line,
-        "cells": saved.cells(line, parsed),
-        "tags": saved.tags(line, parsed),
+        "cells": saved_rows.cells(line, parsed),
+        "tags": saved_rows.tags(line, parsed),
         "doubts": Doubts(study, request.user, may_follow=False).at("line", line.key),
-        "chart": saved.chart(line),
+        "chart": saved_rows.chart(line),
         "source": parsed.source,
         "source_file": evidence.filter(sha256=parsed.source.sha256).first() if parsed.source else None,
         "section": section_of(sheet.table, line.flow),

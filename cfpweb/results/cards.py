@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 from django.urls import reverse
@@ -27,8 +28,13 @@ def _electricity(content: Content) -> Iterable[Block]:
     return electricity.electricity(content) if content.electricity else []
 
 
-PAGES: dict[str, tuple[Promise | str, list[Part]]] = {
-    "footprint": (
+class Page(NamedTuple):
+    title: Promise | str
+    parts: list[Part]
+
+
+PAGES = {
+    "footprint": Page(
         _("Footprint"),
         [
             results.stages,
@@ -40,10 +46,10 @@ PAGES: dict[str, tuple[Promise | str, list[Part]]] = {
             _electricity,
         ],
     ),
-    "quality": (_("Data quality"), [method.quality, balances.balances]),
-    "arithmetic": (_("Arithmetic"), [annexes.arithmetic, annexes.factors, method.gwp]),
-    "sensitivity": (_("Sensitivity"), [analysis.swings, analysis.alternatives, _exclusions]),
-    "uncertainty": (_("Uncertainty"), [analysis.uncertainty]),
+    "quality": Page(_("Data quality"), [method.quality, balances.balances]),
+    "arithmetic": Page(_("Arithmetic"), [annexes.arithmetic, annexes.factors, method.gwp]),
+    "sensitivity": Page(_("Sensitivity"), [analysis.swings, analysis.alternatives, _exclusions]),
+    "uncertainty": Page(_("Uncertainty"), [analysis.uncertainty]),
 }
 
 
@@ -57,24 +63,29 @@ class Card:
     def title(self) -> str:
         if self.figure:
             return self.figure.caption
-        return next((block.caption for block in self.blocks if isinstance(block, Table)), self.label)
+        for block in self.blocks:
+            if isinstance(block, Table):
+                return block.caption
+        return self.label
 
 
 def _card(blocks: list[Block]) -> Card:
     label = ""
     if isinstance(blocks[0], Paragraph) and blocks[0].style == "label":
-        label, blocks = blocks[0].text, blocks[1:]
+        label = blocks[0].text
+        blocks = blocks[1:]
     figure = next((block for block in blocks if isinstance(block, Figure)), None)
     return Card(figure, [block for block in blocks if isinstance(block, Table | Paragraph)], label)
 
 
 def of_page(page: str, content: Content) -> list[Card]:
     """One for each part that has something to show."""
-    made = []
-    for part in PAGES[page][1]:
-        if blocks := list(part(content)):
-            made.append(_card(blocks))
-    return made
+    cards = []
+    for part in PAGES[page].parts:
+        blocks = list(part(content))
+        if blocks:
+            cards.append(_card(blocks))
+    return cards
 
 
 def links(study_id: int, content: Content) -> dict[tuple[str, str], str]:
@@ -85,8 +96,9 @@ def links(study_id: int, content: Content) -> dict[tuple[str, str], str]:
         "factor": content.study.factors,
         "stage": content.rule.stages,
     }
-    return {
-        (kind, key): f"{find}?{urlencode({'kind': kind.replace('line', 'trace'), 'key': key})}"
-        for kind, keys in groups.items()
-        for key in keys
-    }
+    addresses = {}
+    for kind, keys in groups.items():
+        destination = "trace" if kind == "line" else kind
+        for key in keys:
+            addresses[kind, key] = f"{find}?{urlencode({'kind': destination, 'key': key})}"
+    return addresses

@@ -1,5 +1,7 @@
 """The study file, and drafts of the report."""
 
+from typing import NamedTuple
+
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -18,6 +20,19 @@ from cfpweb.studies.rights import may_review
 from cfpweb.web.http import download, query
 
 LANGUAGES = {"zh": "中文", "en": "English"}
+
+
+class _Version(NamedTuple):
+    language: str
+    language_name: str
+    job: Job | None
+
+
+class _DraftFile(NamedTuple):
+    format: str
+    title: str
+    summary: str
+    versions: list[_Version]
 
 
 def export(request: Request, study_id: int) -> HttpResponse:
@@ -41,6 +56,28 @@ def _request_draft(request: Request, study: Study) -> HttpResponse:
     return redirect(f"{request.path}?wanted={file_format}-{language}")
 
 
+def _latest_renderings(calculation: Job) -> dict[tuple[str, str], Job]:
+    """By format and language."""
+    jobs = calculation.renderings.filter(task="cfpweb.render").order_by("pk")
+    return {(job.format, job.language): job for job in jobs}
+
+
+def _draft_files(renderings: dict[tuple[str, str], Job]) -> list[_DraftFile]:
+    descriptions = {
+        "pdf": (_("PDF report"), _("The report in its standard's form, watermarked as a draft.")),
+        "docx": (_("Word report"), _("The same content, to finish in Word or WPS.")),
+        "xlsx": (_("Verifier's workbook"), _("Live formulas from the activity data to the total.")),
+    }
+    files = []
+    for file_format in FORMATS:
+        title, summary = descriptions[file_format]
+        versions = []
+        for language, language_name in LANGUAGES.items():
+            versions.append(_Version(language, language_name, renderings.get((file_format, language))))
+        files.append(_DraftFile(file_format, title, summary, versions))
+    return files
+
+
 def report(request: Request, study_id: int) -> HttpResponse:
     """The page carries on with the file that is `wanted`: it asks again once calculated, and then downloads it."""
     study = get_study(request, study_id, may_review)
@@ -49,31 +86,19 @@ def report(request: Request, study_id: int) -> HttpResponse:
     job = queue.latest_result(study)
     queue.reload_if_just_calculated(study, job)
     current = job if job and job.revision == study.revision else None
-    made = (
-        {(each.format, each.language): each for each in current.renderings.filter(task="cfpweb.render").order_by("pk")}
-        if current
-        else {}
-    )
-    kinds = {
-        "pdf": (_("PDF report"), _("The report in its standard's form, watermarked as a draft.")),
-        "docx": (_("Word report"), _("The same content, to finish in Word or WPS.")),
-        "xlsx": (_("Verifier's workbook"), _("Live formulas from the activity data to the total.")),
-    }
-    files = [
-        (form, *kinds[form], [(key, name, made.get((form, key))) for key, name in LANGUAGES.items()])
-        for form in FORMATS
-    ]
+    renderings = _latest_renderings(current) if current else {}
     context = {
         "study": study,
         "job": job,
         "stale": not current,
-        "files": files,
+        "files": _draft_files(renderings),
         "reloads": True,
         "returns_to": "report",
         "wanted": query(request, "wanted") if current else "",
+        "busy": any(rendering.is_active for rendering in renderings.values()),
     }
-    context["busy"] = any(each.is_active for each in made.values())
-    return render(request, "results/files.html" if request.htmx else "results/report.html", context)
+    template = "results/files.html" if request.htmx else "results/report.html"
+    return render(request, template, context)
 
 
 def file(request: Request, study_id: int, job_id: int) -> HttpResponse:

@@ -15,6 +15,7 @@ from cfpweb.jobs import queue
 from cfpweb.jobs.models import Job
 from cfpweb.jobs.tags import calculation_state
 from cfpweb.reports import drawing
+from cfpweb.reports.blocks import Figure
 from cfpweb.reports.comparison import comparison_tables
 from cfpweb.reports.content import Content
 from cfpweb.reports.document import headline
@@ -40,32 +41,48 @@ def status(request: Request, study_id: int) -> HttpResponse:
     study = get_study(request, study_id, may_review)
     awaited = "awaited" in request.GET
     state = calculation_state(study)
-    context = {"study": study, "state": state, "reloads": bool(awaited), "returns_to": query(request, "back")}
-    response = render(request, "results/status.html", context | {"step": next_step(study, request.user)})
-    return trigger_client_event(response, "calculated") if awaited and not state["active"] else response
+    context = {
+        "study": study,
+        "state": state,
+        "reloads": awaited,
+        "returns_to": query(request, "back"),
+        "step": next_step(study, request.user),
+    }
+    response = render(request, "results/status.html", context)
+    if awaited and not state["active"]:
+        return trigger_client_event(response, "calculated")
+    return response
 
 
-def _tabs(page: str) -> dict[str, Any]:
-    return {"page": page, "tabs": [(key, title) for key, (title, _parts) in cards.PAGES.items()], "reloads": True}
+def _tabs(current_page: str) -> dict[str, Any]:
+    tabs = [(key, page.title) for key, page in cards.PAGES.items()]
+    return {"page": current_page, "tabs": tabs, "reloads": True}
 
 
 def results(request: Request, study_id: int, page: str = "footprint") -> HttpResponse:
     context = result_context(get_study(request, study_id, may_review))
     if page not in cards.PAGES:
         raise Http404
-    if content := context.get("content"):
+    content = context.get("content")
+    if content:
         context |= {"cards": cards.of_page(page, content), "headline": headline(content)}
     return render(request, "results/results.html", context | _tabs(page))
+
+
+def _figure_or_404(content: Content, page: str, key: str) -> Figure:
+    if page not in cards.PAGES:
+        raise Http404
+    for card in cards.of_page(page, content):
+        if card.figure and card.figure.key == key:
+            return card.figure
+    raise Http404
 
 
 def chart(request: Request, study_id: int, job_id: int, page: str, key: str) -> HttpResponse:
     study = get_study(request, study_id, may_review)
     done = Job.objects.whole().filter(study=study, calculation=None, state=Job.State.DONE)
-    content = Content(*get_object_or_404(done, pk=job_id).outcome())
-    page_cards = cards.of_page(page, content) if page in cards.PAGES else []
-    figure = next((card.figure for card in page_cards if card.figure and card.figure.key == key), None)
-    if figure is None:
-        raise Http404
+    job = get_object_or_404(done, pk=job_id)
+    figure = _figure_or_404(Content(*job.outcome()), page, key)
     width = 5.0 if page == "footprint" else drawing.WIDTH  # There it stands beside its table.
     response = HttpResponse(drawing.render(figure.draw, "svg", width=width), content_type="image/svg+xml")
     response["Content-Security-Policy"] = "default-src 'none'; style-src 'unsafe-inline'"  # Matplotlib's colours.
@@ -78,10 +95,18 @@ def comparison(request: Request, study_id: int) -> HttpResponse:
     context = result_context(study)
     visible = Study.objects.restrict(request.user).light()
     others = visible.filter(product__enterprise=study.product.enterprise_id, total__isnull=False).exclude(pk=study.pk)
-    other = get_object_or_404(others, pk=pk) if (pk := number(request, "with")) else None
-    if not other and len(others) == 1:
+    other_id = number(request, "with")
+    other = None
+    if other_id:
+        other = get_object_or_404(others, pk=other_id)
+    elif len(others) == 1:
         other = others[0]
-    if other and (content := context.get("content")) and (job := queue.latest_result(other)):
-        found = compare(*job.outcome(), content.study, content.result)
-        context |= {"warnings": found.warnings, "comparison": comparison_tables(found)}
-    return render(request, "results/comparison.html", context | _tabs("compare") | {"others": others, "other": other})
+    content = context.get("content")
+    if other and content:
+        other_job = queue.latest_result(other)
+        if other_job:
+            other_study, other_result = other_job.outcome()
+            differences = compare(other_study, other_result, content.study, content.result)
+            context |= {"warnings": differences.warnings, "comparison": comparison_tables(differences)}
+    context |= {"others": others, "other": other}
+    return render(request, "results/comparison.html", context | _tabs("compare"))

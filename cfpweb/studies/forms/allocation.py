@@ -23,7 +23,8 @@ class _Choice(LayoutObject):
     """One button of the field `studied`, in its product's row."""
 
     def __init__(self, position: str) -> None:
-        self.fields, self.position = ["studied"], position
+        self.fields = ["studied"]
+        self.position = position
 
     def render(self, form: forms.Form, context: Any, **kwargs: Any) -> SafeString:
         return render_to_string("studies/allocation_choice.html", {"field": form["studied"], "position": self.position})
@@ -43,54 +44,71 @@ class _Products(LayoutObject):
 
 class AllocationFields:
     def __init__(self, form: DocumentForm, process: UnitProcess) -> None:
-        self.form, self.process = form, process
+        self.form = form
+        self.process = process
 
     def panel(self) -> Panel:
-        form, saved = self.form, self.process.products
+        form = self.form
+        saved_products = self.process.products
         basis = form.add("allocation.by", select(_("Basis"), choices(BASES, _("No allocation"))))
-        positions = [(str(n), str(n + 1)) for n in range(len(saved) + SPARE_PRODUCTS)]
-        initial = "0" if saved and not self.process.awaits_choice else None
+        positions = [(str(row), str(row + 1)) for row in range(len(saved_products) + SPARE_PRODUCTS)]
+        initial = "0" if saved_products and not self.process.awaits_choice else None
         form.extra("studied", select(_("This product"), positions, initial=initial))
         return Panel(
             _("Allocation"),
             grid(basis),
-            _Products(form.repeat("allocation.products", self.product, _("Add a product"), SPARE_PRODUCTS)),
+            _Products(form.repeat("allocation.products", self.product_row, _("Add a product"), SPARE_PRODUCTS)),
             form.add("allocation.grounds", TextField(_("Grounds"), rows=2)),
             hint=_("For a process that makes several products. List them all, and mark the one that its output is of."),
-            closed=not saved,
+            closed=not saved_products,
         )
 
-    def product(self, path: str) -> Div:
+    def product_row(self, path: str) -> Div:
         bases = {key: NumberField(local(label)) for key, label in BASES.items()}
         names = self.form.group(path, name=TextField(_("Product name")), **bases)
-        return Div(_Choice(path.rpartition(".")[2]), Div(*names, css_class="field-grid narrow"))
+        position = path.rpartition(".")[2]
+        return Div(_Choice(position), Div(*names, css_class="field-grid narrow"))
 
-    def _rows(self, products: list[Document]) -> list[int]:
+    def _form_rows(self, products: list[Document]) -> list[int]:
         """Where each product stands in the form, which may have blank rows."""
-        return [int(self.form.moved[f"allocation.products.{n}"].rpartition(".")[2]) for n in range(len(products))]
+        rows = []
+        for position in range(len(products)):
+            form_path = self.form.moved[f"allocation.products.{position}"]
+            rows.append(int(form_path.rpartition(".")[2]))
+        return rows
 
-    def studied(self, products: list[Document]) -> int | None:
+    def studied_position(self, products: list[Document]) -> int | None:
         """Its position among these. Unless it is marked, None wherever there could be doubt."""
-        if marked := self.form.cleaned_data.get("studied"):
-            rows = self._rows(products)
-            return rows.index(int(marked)) if int(marked) in rows else None
-        saved = [product["name"].strip() for product in self.process.products]
-        names = allocation.names_of(self.process.study.product)
+        marked_row = self.form.cleaned_data.get("studied")
+        if marked_row:
+            rows = self._form_rows(products)
+            if int(marked_row) not in rows:
+                return None
+            return rows.index(int(marked_row))
+        saved_names = [product["name"].strip() for product in self.process.products]
+        studied_names = allocation.names_of(self.process.study.product)
         if self.process.awaits_choice:
-            return allocation.position_named(products, names.difference(saved))  # The copy has tried the others.
-        if len(products) == 1 or (saved and products[0].get("name") == saved[0]):
+            untried_names = studied_names.difference(saved_names)  # The copy has tried the others.
+            return allocation.position_named(products, untried_names)
+        if len(products) == 1:
             return 0
-        return allocation.position_named(products, names)
+        if saved_names and products[0].get("name") == saved_names[0]:
+            return 0
+        return allocation.position_named(products, studied_names)
 
     def renamed(self, products: list[Document]) -> dict[str, str]:
         """New names by old. With other figures too, it may as well be another product."""
-        saved = self.process.products
-        old_names = {product["name"].strip() for product in saved}
+        saved_products = self.process.products
+        old_names = {product["name"].strip() for product in saved_products}
         new_names = {product["name"] for product in products}
-        found = {}
-        for row, product in zip(self._rows(products), products, strict=True):
-            if row < len(saved) and saved[row] | {"name": product["name"]} == product:
-                old, new = saved[row]["name"].strip(), product["name"]
-                if old not in new_names and new not in old_names:
-                    found[old] = new
-        return found
+        renamed = {}
+        for row, product in zip(self._form_rows(products), products, strict=True):
+            if row >= len(saved_products):
+                continue
+            saved_product = saved_products[row]
+            old_name = saved_product["name"].strip()
+            new_name = product["name"]
+            has_same_figures = (saved_product | {"name": new_name}) == product
+            if has_same_figures and old_name not in new_names and new_name not in old_names:
+                renamed[old_name] = new_name
+        return renamed

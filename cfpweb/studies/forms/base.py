@@ -7,13 +7,14 @@ beside the field of its key.
 import json
 from collections.abc import Callable, Iterable
 from copy import deepcopy
-from typing import Any
+from typing import Any, TypeAlias
 
 from crispy_forms.layout import HTML, Div, Field, LayoutObject
 from django import forms
 from django.db.models import QuerySet
 from django.http import QueryDict
 from django.template.loader import render_to_string
+from django.utils.datastructures import MultiValueDict
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
@@ -27,13 +28,17 @@ from cfpweb.web.fields import TextField
 
 SPARE_ROWS = 4
 
+LayoutItem: TypeAlias = str | LayoutObject  # A string is a field's name.
 
-def grid(*names: Any, kinds: Iterable[str] = ()) -> Div:
+
+def grid(*content: LayoutItem, kinds: Iterable[str] = ()) -> Div:
     """Fields side by side. With kinds, they show only for a line of those kinds or flows."""
-    return Div(*names, css_class="field-grid", **({"data_kinds": " ".join(sorted(kinds))} if kinds else {}))
+    if kinds:
+        return Div(*content, css_class="field-grid", data_kinds=" ".join(sorted(kinds)))
+    return Div(*content, css_class="field-grid")
 
 
-def shown_if(field: str, values: Iterable[str], *content: Any, css_class: str = "") -> Div:
+def shown_if(field: str, values: Iterable[str], *content: LayoutItem, css_class: str = "") -> Div:
     """What shows only while another field has one of these values."""
     return Div(*content, css_class=css_class, data_if=field, data_is=json.dumps(list(values)))
 
@@ -46,7 +51,9 @@ def wide(name: str) -> Field:
 class Panel(LayoutObject):
     """A titled group of fields. Crispy's Fieldset would run its title as a template."""
 
-    def __init__(self, title: str, *fields: Any, hint: str = "", closed: bool | None = None, kinds: str = "") -> None:
+    def __init__(
+        self, title: str, *fields: LayoutItem, hint: str = "", closed: bool | None = None, kinds: str = ""
+    ) -> None:
         self.fields = list(fields)
         self.context = {"title": title, "hint": hint, "closed": closed, "kinds": kinds}
 
@@ -56,23 +63,44 @@ class Panel(LayoutObject):
         return render_to_string("studies/panel.html", self.context | {"body": body, "faulty": faulty})
 
 
+def _saved_text(field: forms.Field, value: Any) -> str:
+    """A saved value as its field shows it."""
+    if isinstance(value, str):
+        labels = dict(getattr(field, "choices", []))
+        if labels.get(value):
+            return str(labels[value])
+    if is_blank(value):
+        return "—"
+    return str(field.prepare_value(value))
+
+
 class DocumentForm(forms.Form):
     use_required_attribute = False  # The server says what is missing, in the page's language.
 
-    def __init__(self, data: QueryDict | None, document: Document, **more: Any) -> None:
-        super().__init__(data, **more)
+    def __init__(
+        self,
+        data: QueryDict | None,
+        document: Document,
+        *,
+        files: MultiValueDict | None = None,
+        auto_id: str = "id_%s",
+        initial: dict[str, Any] | None = None,
+    ) -> None:
+        super().__init__(data, files=files, auto_id=auto_id, initial=initial)
         self.original = document
         self.document: Document = {}
         self.paths: list[str] = []
         self.optional: list[str] = []  # Objects and list items that go when all their fields are blank.
         self.moved: dict[str, str] = {}  # Each place in the new document, and where it stood in the form.
-        self.homes: dict[str, str] = {}  # The field for a key that has none of its own name.
+        self.field_for_key: dict[str, str] = {}  # For the keys that have no field of their own name.
 
     def add(self, path: str, field: forms.Field, *, optional: bool = False) -> str:
-        if (value := dig(self.original, path)) is not None:
-            self.initial[path] = value
+        saved_value = dig(self.original, path)
+        if saved_value is not None:
+            self.initial[path] = saved_value
         self.paths.append(path)
-        if optional and (parent := path.rpartition(".")[0]) not in self.optional:
+        parent = path.rpartition(".")[0]
+        if optional and parent not in self.optional:
             self.optional.append(parent)
         return self.extra(path, field)
 
@@ -98,13 +126,17 @@ class DocumentForm(forms.Form):
         hint = _("With a reason here, it is cut off and not counted.")
         return self.add("excluded", TextField(_("Reason for excluding it"), rows=1, help_text=hint))
 
+    def _has_typed_under(self, path: str) -> bool:
+        return any(value for name, value in self.data.items() if name.startswith(f"{path}."))
+
     def repeat(self, path: str, row: Callable[[str], Div], button: str, spare: int = SPARE_ROWS) -> Div:
         """The list's items, and spare rows that the button shows one by one."""
+        saved_count = len(dig(self.original, path) or [])
         rows = []
-        for n in range((filled := len(dig(self.original, path) or [])) + spare):
-            typed = any(value for name, value in self.data.items() if name.startswith(f"{path}.{n}."))
-            is_spare = n >= filled and not typed
-            rows.append(Div(row(f"{path}.{n}"), css_class="repeated spare" if is_spare else "repeated"))
+        for position in range(saved_count + spare):
+            row_path = f"{path}.{position}"
+            is_spare = position >= saved_count and not self._has_typed_under(row_path)
+            rows.append(Div(row(row_path), css_class="repeated spare" if is_spare else "repeated"))
         add = format_html('<button type="button" class="btn btn-sm btn-light" data-reveal>＋ {}</button>', button)
         return Div(*rows, HTML(add), css_class="repeat")
 
@@ -121,32 +153,47 @@ class DocumentForm(forms.Form):
         names = (name for name in self.fields if name.startswith(f"{path}.") and not name.endswith(".stage"))
         return all(is_blank(self.cleaned_data.get(name)) for name in names)
 
-    def _pruned(self, part: Any, old: str, new: str) -> Any:
-        self.moved[new[:-1]] = old[:-1]
+    def _pruned(self, part: Any, form_prefix: str, document_prefix: str) -> Any:
+        """Without the optional parts that were left blank. Notes in `moved` where the rest stood."""
+        self.moved[document_prefix.removesuffix(".")] = form_prefix.removesuffix(".")
         if isinstance(part, list):
-            kept = [(n, item) for n, item in enumerate(part) if not self._is_dropped(f"{old}{n}")]
-            return [self._pruned(item, f"{old}{n}.", f"{new}{m}.") for m, (n, item) in enumerate(kept)]
+            kept_items: list[Any] = []
+            for row, item in enumerate(part):
+                if not self._is_dropped(f"{form_prefix}{row}"):
+                    position = len(kept_items)
+                    kept_items.append(self._pruned(item, f"{form_prefix}{row}.", f"{document_prefix}{position}."))
+            return kept_items
         if isinstance(part, dict):
-            keys = [key for key in part if not self._is_dropped(f"{old}{key}")]
-            return {key: self._pruned(part[key], f"{old}{key}.", f"{new}{key}.") for key in keys}
+            kept_values = {}
+            for key, value in part.items():
+                if not self._is_dropped(f"{form_prefix}{key}"):
+                    kept_values[key] = self._pruned(value, f"{form_prefix}{key}.", f"{document_prefix}{key}.")
+            return kept_values
         return part
 
-    def _home(self, key: str) -> str | None:
-        parent, _, last = key.rpartition(".")
-        key = f"{self.moved[parent]}.{last}" if parent and parent in self.moved else key
-        key = self.homes.get(key, key)
-        return next((name for name in self.fields if f"{name}.".startswith(f"{key}.")), None)
+    def _field_for_problem(self, key: str) -> str | None:
+        """The first field at or under this key of the new document. None stands for the whole form."""
+        parent, _dot, last = key.rpartition(".")
+        if parent and parent in self.moved:
+            key = f"{self.moved[parent]}.{last}"
+        key = self.field_for_key.get(key, key)
+        for name in self.fields:
+            if name == key or name.startswith(f"{key}."):
+                return name
+        return None
 
     def problems(self, document: Document) -> Iterable[Problem]:
         raise NotImplementedError
 
     def saved_values(self) -> dict[str, Any]:
-        values = {
-            name: self[name].initial for name in self.fields if not isinstance(self.fields[name], forms.FileField)
-        }
-        return {
-            name: value for name, value in values.items() if not is_blank(value) and not isinstance(value, QuerySet)
-        }
+        values = {}
+        for name, field in self.fields.items():
+            if isinstance(field, forms.FileField):
+                continue
+            value = self[name].initial
+            if not is_blank(value) and not isinstance(value, QuerySet):
+                values[name] = value
+        return values
 
     @property
     def version(self) -> str:
@@ -160,12 +207,13 @@ class DocumentForm(forms.Form):
     @property
     def conflicts(self) -> list[tuple[str, str]]:
         """What someone else has saved meanwhile, where it is not what was typed here."""
-        found = []
-        for name in self.changed_data if self.is_overtaken else []:
-            field, value = self.fields[name], self[name].initial
-            shown = dict(getattr(field, "choices", [])).get(value) if isinstance(value, str) else None
-            found.append((str(field.label), str(shown or ("—" if is_blank(value) else field.prepare_value(value)))))
-        return found
+        if not self.is_overtaken:
+            return []
+        conflicts = []
+        for name in self.changed_data:
+            field = self.fields[name]
+            conflicts.append((str(field.label), _saved_text(field, self[name].initial)))
+        return conflicts
 
     def clean(self) -> None:
         if self.conflicts:
@@ -178,5 +226,6 @@ class DocumentForm(forms.Form):
         if self.errors:
             return
         for key, cause in self.problems(self.document):
-            if (home := self._home(key)) not in self.errors:
-                self.add_error(home, local(cause))
+            field_name = self._field_for_problem(key)
+            if field_name not in self.errors:
+                self.add_error(field_name, local(cause))

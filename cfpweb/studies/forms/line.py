@@ -1,10 +1,11 @@
 """What a table's row and the full line editor share."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from math import ceil
 from typing import Any
 
 from crispy_forms.layout import Div
+from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -15,7 +16,7 @@ from cfpweb.engine.units import ratio
 from cfpweb.language import choices, local
 from cfpweb.studies import amounts, checking, electricity, rows
 from cfpweb.studies.documents import Document, fill_line, line_document
-from cfpweb.studies.forms.base import DocumentForm, grid, shown_if, wide
+from cfpweb.studies.forms.base import DocumentForm, LayoutItem, grid, shown_if, wide
 from cfpweb.studies.forms.widgets import CoProductSelect
 from cfpweb.studies.models import Line, UnitProcess
 from cfpweb.web.fields import AmountField, NumberField, PercentField, TextField, UnitField, YearField, select, tick
@@ -36,21 +37,30 @@ def conversion_fields(form: DocumentForm, path: str = "conversion") -> list[str]
 class LineForm(DocumentForm):
     columns: Collection[str] = ()  # The fields that show whatever the line's kind.
 
-    def __init__(self, data: QueryDict | None, line: Line, flows: list[str], **more: Any) -> None:
-        super().__init__(data, line_document(line, line.process.sheet) | {"id": line.key or "new"}, **more)
-        self.line, self.study, self.flows = line, line.study, flows
+    def __init__(self, data: QueryDict | None, line: Line, flows: list[str], *, auto_id: str = "id_%s") -> None:
+        document = line_document(line, line.process.sheet) | {"id": line.key or "new"}
+        super().__init__(data, document, auto_id=auto_id)
+        self.line = line
+        self.study = line.study
+        self.flows = flows
         self.rule = line.study.product_rule
         self.kinds = {flow.partition(":")[0] for flow in flows}
         self.suppliers: dict[str, UnitProcess] = {}
 
     def flow_field(self, label: str) -> str:
-        options = choices({flow: words.FLOWS[flow] for flow in self.flows}, None if self.line.kind else "…")
+        blank_label = None if self.line.kind else "…"
+        options = choices({flow: words.FLOWS[flow] for flow in self.flows}, blank_label)
         return self.extra("flow", select(label, options, required=True, initial=self.line.flow))
+
+    def _category_field(self) -> forms.Field:
+        categories = self.rule.categories
+        if not categories:
+            return select("", choices({}, "…"))
+        return select(local(categories.label), choices(categories.choices, "…"))
 
     def simple_field(self, key: str, label: str = "") -> str:
         """A field for one plain key, under the table's own label if it has one."""
-        classes = self.rule.categories
-        made: dict[str, Any] = {
+        field_makers: dict[str, Callable[[], forms.Field]] = {
             "name": lambda: TextField(label or _("Name"), required=True),
             "group": lambda: TextField(label or _("Group")),
             "amount": lambda: AmountField(label or _("Amount")),
@@ -61,9 +71,7 @@ class LineForm(DocumentForm):
             "assembly": lambda: TextField(_("Part of")),
             "gas": lambda: TextField(label or _("Greenhouse gas"), options="gases"),
             "origin": lambda: select(_("Carbon origin"), choices(words.ORIGINS, _("Default")), help_text=ORIGIN_HINT),
-            "category": lambda: select(
-                local(classes.label) if classes else "", choices(classes.choices if classes else {}, "…")
-            ),
+            "category": self._category_field,
             "carbon_fraction": lambda: PercentField(_("Carbon fraction")),
             "retained": lambda: PercentField(_("Retained for 100 years")),
             "note": lambda: TextField(_("Note"), rows=1, help_text=_("Which bill or ledger, or how it was estimated.")),
@@ -71,11 +79,15 @@ class LineForm(DocumentForm):
             "filled": lambda: tick(_("Stands in for missing data")),
             "pollutant": lambda: tick(_("It is a pollutant such as dust or NOx, and no greenhouse gas")),
         }
-        return self.add(key, made[key]())
+        make_field = field_makers[key]
+        return self.add(key, make_field())
 
     def quality_fields(self) -> list[str]:
-        own, default = self.line.quality, self.line.process.sheet.default_quality
-        self.initial.update({"source": UNSTATED} if own is None else own)
+        if self.line.quality is None:
+            self.initial["source"] = UNSTATED
+        else:
+            self.initial.update(self.line.quality)
+        default = self.line.process.sheet.default_quality
         inherited = _("%(value)s (table default)")  # The value comes first, as a narrow field cuts the end.
         sources = choices(words.LINE_SOURCES, inherited % {"value": local(words.LINE_SOURCES[default["source"]])})
         types = choices(words.LINE_TYPES, inherited % {"value": local(words.LINE_TYPES[default["type"]])})
@@ -88,15 +100,23 @@ class LineForm(DocumentForm):
             self.extra("year", year),
         ]
 
-    def supplier_fields(self, processes: Iterable[UnitProcess]) -> list[Any]:
-        self.suppliers = {each.key: each for each in processes if each.totals or each.pk == self.line.supplier_id}
-        options = [("", _("Bought in")), *((key, each.name) for key, each in self.suppliers.items())]
-        fields: list[Any] = [self.add("from", select(_("Supplied by"), options))]
-        offered = {key: names for key in self.suppliers if (names := self.co_products(key))}
-        if offered:
-            groups: list[Any] = [(key, [(name, name) for name in names]) for key, names in offered.items()]
-            product = select(_("Product drawn"), [("", _("Its own output")), *groups], widget=CoProductSelect)
-            fields.append(shown_if("from", offered, self.add_recent("product", product)))
+    def supplier_fields(self, processes: Iterable[UnitProcess]) -> list[LayoutItem]:
+        self.suppliers = {}
+        options = [("", _("Bought in"))]
+        for process in processes:
+            if process.totals or process.pk == self.line.supplier_id:
+                self.suppliers[process.key] = process
+                options.append((process.key, process.name))
+        fields: list[LayoutItem] = [self.add("from", select(_("Supplied by"), options))]
+        product_choices = {}  # By the supplier's key.
+        for key in self.suppliers:
+            names = self.co_products(key)
+            if names:
+                product_choices[key] = [(name, name) for name in names]
+        if product_choices:
+            groups: list[Any] = [("", _("Its own output")), *product_choices.items()]
+            product = select(_("Product drawn"), groups, widget=CoProductSelect)
+            fields.append(shown_if("from", product_choices.keys(), self.add_recent("product", product)))
         return fields
 
     def co_products(self, key: str) -> list[str]:
@@ -153,7 +173,8 @@ class LineForm(DocumentForm):
 
     def month_fields(self) -> Div:
         months = sorted({*self.line.process.sheet.months, *self.line.months})
-        return Div(*(self.add(f"months.{month}", NumberField(month)) for month in months), css_class="month-boxes")
+        names = [self.add(f"months.{month}", NumberField(month)) for month in months]
+        return Div(*names, css_class="month-boxes")
 
     @property
     def amount_caution(self) -> str:
@@ -167,8 +188,10 @@ class LineForm(DocumentForm):
         return ""
 
     def merge(self) -> Document:
-        document, flow = super().merge(), self.cleaned_data["flow"]
-        if "gas" in self.columns and "gas" in document and flow.partition(":")[0] not in KINDS_OF_KEY["gas"]:
+        document = super().merge()
+        flow = self.cleaned_data["flow"]
+        kind = flow.partition(":")[0]
+        if "gas" in self.columns and "gas" in document and kind not in KINDS_OF_KEY["gas"]:
             self.add_error("gas", _("Only an emission has a gas. Clear it, or change the category."))
         rows.set_flow(document, flow, self.rule.gwp_set, former_name=self.line.name)
         if flow != self.line.flow and flow not in FLOWS_WITH_CONTENT:
@@ -177,17 +200,23 @@ class LineForm(DocumentForm):
             self.settle_supply(document)
         self.settle_product(document)
         self.check_level(document)
-        unit = getattr(self.fields["amount"], "unit", "")
-        if unit and ratio(unit, document.setdefault("unit", unit)) != 1:
-            self.add_error("unit", _("The amount has another unit. Keep only one."))
+        self.settle_amount(document)
+        has_new_supplier = document.get("from") and document["from"] != self.original.get("from")
+        if has_new_supplier:
+            for part in [document, *document.get("mix", [])]:
+                part.pop("factor", None)
+        return document
+
+    def settle_amount(self, document: Document) -> None:
+        unit_in_amount = getattr(self.fields["amount"], "unit", "")  # As in “38 kg”.
+        if unit_in_amount:
+            document.setdefault("unit", unit_in_amount)
+            if ratio(unit_in_amount, document["unit"]) != 1:
+                self.add_error("unit", _("The amount has another unit. Keep only one."))
         for field, cause in amounts.reconcile(document, self.original):
             self.add_error(field, local(cause))
         if "usage" in document and "amount" not in document:
             document.pop("unit", None)
-        if document.get("from") and document["from"] != self.original.get("from"):
-            for part in [document, *document.get("mix", [])]:
-                part.pop("factor", None)
-        return document
 
     def settle_supply(self, document: Document) -> None:
         former = electricity.supply_of(self.original)
@@ -220,17 +249,25 @@ class LineForm(DocumentForm):
         return {str(self.fields[name].label): self.data.get(name, "") for name in self.changed_data}
 
     def supplier(self) -> UnitProcess | None:
-        return self.suppliers.get(self.document.get("from", "")) if "from" in self.fields else self.line.supplier
+        if "from" not in self.fields:
+            return self.line.supplier
+        return self.suppliers.get(self.document.get("from", ""))
 
     def problems(self, document: Document) -> Iterable[Problem]:
         return checking.line_problems(self.study, document, self.supplier())
 
+    def _typed_quality(self) -> Document | None:
+        """What the row says over its table's default. None if its source is not stated."""
+        quality = {key: self.cleaned_data[key] for key in ("source", "type", "year") if self.cleaned_data[key]}
+        if quality.get("source") == UNSTATED:
+            return None
+        inherits_measured = "type" not in quality and self.line.process.sheet.default_quality["type"] == "measured"
+        if inherits_measured and self.is_at_estimated_level(self.document):
+            quality["type"] = "estimated"
+        return quality
+
     def filled_line(self) -> Line:
         fill_line(self.line, self.document)
         self.line.supplier = self.supplier()
-        own = {key: self.cleaned_data[key] for key in ("source", "type", "year") if self.cleaned_data[key]}
-        inherits_measured = "type" not in own and self.line.process.sheet.default_quality["type"] == "measured"
-        if inherits_measured and self.is_at_estimated_level(self.document):
-            own["type"] = "estimated"
-        self.line.quality = None if own.get("source") == UNSTATED else own
+        self.line.quality = self._typed_quality()
         return self.line

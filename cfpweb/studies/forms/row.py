@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from secrets import token_hex
-from typing import Any
 
 from crispy_forms.layout import Div, Field
 from django.http import QueryDict
@@ -14,10 +13,12 @@ from cfpweb.engine.vocabulary import MODES
 from cfpweb.language import choices, local
 from cfpweb.studies import rows
 from cfpweb.studies.documents import Document
-from cfpweb.studies.forms.base import grid
+from cfpweb.studies.forms.base import LayoutItem, grid
 from cfpweb.studies.forms.line import MONTHS_HINT, LineForm, conversion_fields
 from cfpweb.studies.models import Line, UnitProcess
 from cfpweb.web.fields import NumberField, helper, select
+
+_FIELD_TEMPLATE = "studies/row_field.html"
 
 
 class RowForm(LineForm):
@@ -35,25 +36,36 @@ class RowForm(LineForm):
     ) -> None:
         flows = rows.section_flows(line.process, section)
         super().__init__(data, line, flows, auto_id=f"row-{token_hex(4)}-%s")
-        self.section, self.columns = section, section.columns
-        self.leg_stage = (suggestion and suggestion.leg_stage) or section.leg_stage
+        self.section = section
+        self.columns = section.columns
+        self.leg_stage = section.leg_stage
+        if suggestion and suggestion.leg_stage:
+            self.leg_stage = suggestion.leg_stage
         # One leg fits in a row. More, or a mix, belong to the full editor.
         self.one_leg = rows.fits_in_a_row(line)
-        journey = (line.transport[0] if line.transport else line.route or {}) if self.one_leg else {}
+        journey = self._saved_journey()
         self.initial.update(mode=journey.get("mode"), distance=journey.get("distance_km"))
-        self.homes = {"transport.0.distance_km": "distance", "route.distance_km": "distance"}
+        self.field_for_key = {"transport.0.distance_km": "distance", "route.distance_km": "distance"}
         cells = [
             Field(self.column(key, local(title)), wrapper_class=f"cell c-{key}")
             for key, title in section.columns.items()
         ]
         self.cells = helper(*cells)
+        self.cells.field_template = _FIELD_TEMPLATE
         self.more = helper(*self.more_fields(processes))
-        self.cells.field_template = self.more.field_template = "studies/row_field.html"
+        self.more.field_template = _FIELD_TEMPLATE
         # A table may have hundreds of open rows, so a row gets its month boxes only when it needs them.
         self.months = None
         if by_month or line.months or any(name.startswith("months.") for name in self.data):
             self.months = helper(self.month_fields())
-            self.months.field_template = self.cells.field_template
+            self.months.field_template = _FIELD_TEMPLATE
+
+    def _saved_journey(self) -> Document:
+        if not self.one_leg:
+            return {}
+        if self.line.transport:
+            return self.line.transport[0]
+        return self.line.route or {}
 
     def column(self, key: str, label: str = "") -> str:
         if key == "flow":
@@ -64,35 +76,47 @@ class RowForm(LineForm):
             return self.extra(key, NumberField(label or _("Distance (km)"), disabled=not self.one_leg))
         return self.simple_field(key, label)
 
-    def more_fields(self, processes: Iterable[UnitProcess]) -> list[Any]:
-        def others(*keys: str, kinds: Iterable[str] = ()) -> Div:
-            wanted = not kinds or self.kinds.intersection(kinds)
-            return grid(*(self.column(key) for key in keys if wanted and key not in self.columns), kinds=kinds)
+    def _fields_without_column(self, *keys: str, kinds: Iterable[str] = ()) -> Div:
+        """With `kinds`, it is empty unless the row can be of one of them."""
+        if kinds and self.kinds.isdisjoint(kinds):
+            return grid(kinds=kinds)
+        names = [self.column(key) for key in keys if key not in self.columns]
+        return grid(*names, kinds=kinds)
 
-        layout = [others("material", "specification"), grid(*self.quality_fields())]
-        links = grid(*conversion_fields(self))
-        if self.kinds & {"material", "energy"}:
-            links.extend(self.supplier_fields(processes))
-        layout += [links, *self.content_fields(), *self.supply_fields()]
+    def more_fields(self, processes: Iterable[UnitProcess]) -> list[LayoutItem]:
+        layout = [self._fields_without_column("material", "specification"), grid(*self.quality_fields())]
+        conversion_and_supplier = grid(*conversion_fields(self))
+        if "material" in self.kinds or "energy" in self.kinds:
+            conversion_and_supplier.extend(self.supplier_fields(processes))
+        layout.append(conversion_and_supplier)
+        layout += self.content_fields()
+        layout += self.supply_fields()
         if "energy" in self.kinds:
             layout.append(self.usage_fields())
-        layout.append(others("gas", "origin", kinds=KINDS_OF_KEY["gas"]))
+        layout.append(self._fields_without_column("gas", "origin", kinds=KINDS_OF_KEY["gas"]))
         layout += self.pollutant_fields()
-        layout.append(others("mode", "distance", kinds=["transport"]))
-        layout.append(others("carbon_fraction", "retained", kinds=["benefit"]))
-        return [*layout, self.column("note"), others("toxic", "filled")]
+        layout.append(self._fields_without_column("mode", "distance", kinds=["transport"]))
+        layout.append(self._fields_without_column("carbon_fraction", "retained", kinds=["benefit"]))
+        layout.append(self.column("note"))
+        layout.append(self._fields_without_column("toxic", "filled"))
+        return layout
 
     @property
     def more_has_errors(self) -> bool:
-        outside = ("__all__", "months.")
-        return any(name not in self.columns for name in self.errors if not name.startswith(outside))
+        field_names = [name for name in self.errors if not name.startswith(("__all__", "months."))]
+        return any(name not in self.columns for name in field_names)
+
+    def _sets_journey(self, kind: str) -> bool:
+        if not self.one_leg or "mode" not in self.fields:
+            return False
+        return "mode" in self.columns or kind == "transport"
 
     def merge(self) -> Document:
         self.cleaned_data.setdefault("flow", self.flows[0])
         document = super().merge()
         if self.line.pk is None:
             rows.preset_stage(document, self.section)
-        if self.one_leg and "mode" in self.fields and ("mode" in self.columns or document["kind"] == "transport"):
+        if self._sets_journey(document["kind"]):
             typed = self.cleaned_data
             for field, cause in rows.set_journey(document, typed["mode"], typed["distance"], self.leg_stage):
                 self.add_error(field, local(cause))

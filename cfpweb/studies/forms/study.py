@@ -24,7 +24,7 @@ from cfpweb.language import choices, local
 from cfpweb.studies import checking
 from cfpweb.studies.commands.scope import Assignment
 from cfpweb.studies.documents import Document, scope_document
-from cfpweb.studies.forms.base import DocumentForm, Panel, grid
+from cfpweb.studies.forms.base import DocumentForm, LayoutItem, Panel, grid
 from cfpweb.studies.forms.unit import (
     MASS_AMOUNT,
     MASS_UNIT,
@@ -42,9 +42,11 @@ from cfpweb.web.fields import DayField, NumberField, TextField, UnitField, YearF
 
 
 class _ScopeForm(DocumentForm):
-    def scope_panel(self, *more: Any, rules: Iterable[Rule] = (), unit_hint: str = "", mass_hint: str = "") -> Panel:
+    def scope_panel(
+        self, *more: LayoutItem, rules: Iterable[Rule] = (), unit_hint: str = "", mass_hint: str = ""
+    ) -> Panel:
         """`rules` are those among which the form lets one choose."""
-        self.homes = {"period": "period.end", "functional_unit": MASS_UNIT}
+        self.field_for_key = {"period": "period.end", "functional_unit": MASS_UNIT}
         purpose = _(
             "Of one piece or set, however many the functional unit holds. The mass balance and the checks for slips "
             "need it. It can be entered later."
@@ -81,7 +83,7 @@ class _ScopeForm(DocumentForm):
         return document
 
     def problems(self, document: Document) -> Iterable[Problem]:
-        return checking.validate(schema.Study, checking.EMPTY_STUDY | document)[1]
+        return checking.format_problems(schema.Study, checking.EMPTY_STUDY | document)
 
 
 class _ChangedScopeForm(_ScopeForm):
@@ -89,7 +91,7 @@ class _ChangedScopeForm(_ScopeForm):
 
     study: Study
     helper: FormHelper
-    inherited: Document | None
+    kept_mass: Document | None  # What `inherited_mass` gave.
     unit_change: UnitChange | None = None
 
     def tables_to_rescale(self) -> list[str]:
@@ -105,8 +107,8 @@ class _ChangedScopeForm(_ScopeForm):
     def merge(self) -> Document:
         document = super().merge()
         unit = document["functional_unit"]
-        self.inherited = self.inherited_mass(unit.get("conversion"))
-        if self.inherited:
+        self.kept_mass = self.inherited_mass(unit.get("conversion"))
+        if self.kept_mass:
             unit.pop("conversion", None)  # It is put back once the new unit is known to be sound.
         return document
 
@@ -115,17 +117,22 @@ class _ChangedScopeForm(_ScopeForm):
         if self.errors:
             return
         unit = self.document["functional_unit"]
-        if self.inherited:
-            unit["conversion"] = self.inherited
-        old, tables = self.study.functional_unit, self.tables_to_rescale()
-        questions = UnitQuestions(self, old, tables, same_product=self.is_same_product())
-        questions.settle(unit, inherits_mass=bool(self.inherited))
+        if self.kept_mass:
+            unit["conversion"] = self.kept_mass
+        tables = self.tables_to_rescale()
+        questions = UnitQuestions(self, self.study.functional_unit, tables, same_product=self.is_same_product())
+        questions.settle(unit, inherits_mass=bool(self.kept_mass))
         self.unit_change = questions.change
         if questions.asked:
             self.helper.layout.insert(0, questions.panel())
         if not self.errors:
             for _key, cause in mass_problems(unit):
                 self.add_error(MASS_AMOUNT, local(cause))
+
+
+def _rule_label(rule: Rule) -> str:
+    parts = [local(rule.name), rule.number]
+    return " · ".join(part for part in parts if part)
 
 
 class NewStudyForm(_ScopeForm):
@@ -136,15 +143,15 @@ class NewStudyForm(_ScopeForm):
         super().__init__(data, start, initial=initial)
         self.rules = available_rules(user.firm_id)
         rules = sorted(self.rules.values(), key=lambda rule: rule.key == "general")
-        options = [(rule.key, " · ".join(filter(None, [local(rule.name), rule.number]))) for rule in rules]
-        known = forms.ModelChoiceField(
+        options = [(rule.key, _rule_label(rule)) for rule in rules]
+        enterprise = forms.ModelChoiceField(
             Enterprise.objects.restrict(user), label=_("Enterprise"), required=False, empty_label=_("A new enterprise")
         )
         self.helper = helper(
             Panel(
                 _("Enterprise and product"),
                 grid(
-                    self.extra("enterprise", known),
+                    self.extra("enterprise", enterprise),
                     self.extra("enterprise_name", TextField(_("Name of the new enterprise"), max_length=1000)),
                 ),
                 grid(
@@ -174,22 +181,36 @@ class NewStudyForm(_ScopeForm):
 
     def merge(self) -> Document:
         document = super().merge()
-        if unit := self.rules[document["rule"]].unit:
-            document["functional_unit"].setdefault("unit", unit)
-        known, name = self.cleaned_data["enterprise"], self.cleaned_data["enterprise_name"]
-        if bool(known) == bool(name):
+        rule = self.rules[document["rule"]]
+        if rule.unit:
+            document["functional_unit"].setdefault("unit", rule.unit)
+        has_chosen_one = bool(self.cleaned_data["enterprise"])
+        has_named_one = bool(self.cleaned_data["enterprise_name"])
+        if has_chosen_one == has_named_one:
             self.add_error("enterprise_name", _("Either choose an enterprise or name a new one."))
         return document
 
 
+def _period_a_year_later(study: Study) -> Document:
+    one_day = timedelta(days=1)
+    one_year = relativedelta(years=1)
+    start = study.period_start + one_year
+    day_after_end = study.period_end + one_day + one_year  # So that February still ends on its last day.
+    return {"start": str(start), "end": str(day_after_end - one_day)}
+
+
 class CarryOverForm(_ChangedScopeForm):
     def __init__(self, data: QueryDict | None, study: Study) -> None:
-        start, after = (day + relativedelta(years=1) for day in (study.period_start, study.period_end + timedelta(1)))
-        period = {"start": str(start), "end": str(after - timedelta(1))}
-        moved = {"period": period, "assessment_year": study.assessment_year + 1, "new_product": False}
-        # The mass starts blank, so that one that is typed is known to be meant for the copy.
-        super().__init__(data, scope_document(study) | moved | {"functional_unit": study.unit_quantity})
-        self.study, product = study, study.product
+        next_scope = scope_document(study) | {
+            "period": _period_a_year_later(study),
+            "assessment_year": study.assessment_year + 1,
+            "new_product": False,
+            # The mass starts blank, so that one that is typed is known to be meant for the copy.
+            "functional_unit": study.unit_quantity,
+        }
+        super().__init__(data, next_scope)
+        self.study = study
+        product = study.product
         hint = _(
             "Rows, factors, distances, suppliers' shares and use scenarios are kept. Amounts, outputs and "
             "allocation figures are left for you to enter. For a sibling product, change its name or model."
@@ -197,7 +218,8 @@ class CarryOverForm(_ChangedScopeForm):
         name = TextField(_("Product name"), required=True, max_length=1000, initial=product.name)
         model = TextField(_("Model or specification"), max_length=1000, initial=product.model)
         mass_hint = ""
-        if mass := study.functional_unit.get("conversion"):
+        mass = study.functional_unit.get("conversion")
+        if mass:
             mass_hint = _("If blank, the same product keeps its %(mass)s. Another product needs its own.")
             mass_hint %= {"mass": f"{quantity_text(mass)}/{study.functional_unit['unit']}"}
         self.helper = helper(
@@ -210,7 +232,7 @@ class CarryOverForm(_ChangedScopeForm):
 
     def is_same_product(self) -> bool:
         product = self.study.product
-        return (self.cleaned_data["product"], self.cleaned_data["model"]) == (product.name, product.model)
+        return self.cleaned_data["product"] == product.name and self.cleaned_data["model"] == product.model
 
     def inherited_mass(self, typed: Document | None) -> Document | None:
         if typed or not self.is_same_product():

@@ -16,12 +16,13 @@ from cfpweb.engine.units import ratio, same_quantity
 from cfpweb.language import join
 from cfpweb.studies import checking
 from cfpweb.studies.documents import Document
-from cfpweb.studies.forms.base import DocumentForm, Panel, grid, wide
+from cfpweb.studies.forms.base import DocumentForm, LayoutItem, Panel, grid, wide
 from cfpweb.studies.rescaling import UnitChange, kg_in_one, times
 from cfpweb.web.fields import AmountField, NumberField, UnitField, select, tick
 
 MASS = "functional_unit.conversion"
-MASS_AMOUNT, MASS_UNIT = f"{MASS}.amount", f"{MASS}.unit"
+MASS_AMOUNT = f"{MASS}.amount"
+MASS_UNIT = f"{MASS}.unit"
 
 _USUAL_MASSES = "mg g kg t 克 千克 公斤 斤 吨 万吨"  # For the page. The server knows the others too.
 _LARGEST_MULTIPLE = 1e15
@@ -52,15 +53,18 @@ def read_mass(form: DocumentForm, functional_unit: Document) -> None:
     mass = functional_unit.pop("conversion", {})
     if "amount" not in mass:
         return
-    unit = getattr(form.fields[MASS_AMOUNT], "unit", "")
-    if unit and ratio(unit, mass.setdefault("unit", unit)) != 1:
-        form.add_error(MASS_UNIT, _("The amount has another unit. Keep only one."))
+    unit_in_amount = getattr(form.fields[MASS_AMOUNT], "unit", "")
+    if unit_in_amount:
+        mass.setdefault("unit", unit_in_amount)
+        if ratio(unit_in_amount, mass["unit"]) != 1:
+            form.add_error(MASS_UNIT, _("The amount has another unit. Keep only one."))
     functional_unit["conversion"] = mass
 
 
 def mass_problems(functional_unit: Document) -> Iterator[Problem]:
-    for key, cause in checking.validate(schema.FunctionalUnit, functional_unit)[1]:
-        yield (f"functional_unit.{key}" if key else MASS_UNIT), cause
+    for key, cause in checking.format_problems(schema.FunctionalUnit, functional_unit):
+        path = f"functional_unit.{key}" if key else MASS_UNIT
+        yield path, cause
 
 
 class UnitQuestions:
@@ -68,8 +72,11 @@ class UnitQuestions:
 
     def __init__(self, form: DocumentForm, old: Document, tables: list[str], *, same_product: bool) -> None:
         """`tables` have amounts that were entered for the old unit."""
-        self.form, self.old, self.tables, self.same_product = form, old, tables, same_product
-        self.asked: list[Any] = []
+        self.form = form
+        self.old = old
+        self.tables = tables
+        self.same_product = same_product
+        self.asked: list[LayoutItem] = []
         self.change: UnitChange | None = None  # To be made after saving.
 
     def ask(self, name: str, field: forms.Field) -> Any:
@@ -92,7 +99,8 @@ class UnitQuestions:
         """With `inherits_mass`, the mass in `new` was entered for the old unit."""
         is_as_much = same_quantity(self.old["amount"], self.old["unit"], new["amount"], new["unit"])
         if inherits_mass:
-            self.carry_mass(new, may_be_a_slip=not is_as_much and self.form.data.get("rescale") == "keep")
+            may_be_a_slip = not is_as_much and self.form.data.get("rescale") == "keep"
+            self.carry_mass(new, may_be_a_slip=may_be_a_slip)
         if is_as_much:
             return
         step = self.step_to(new)
@@ -101,21 +109,28 @@ class UnitQuestions:
         if self.tables and step is None:
             step = self.typed_step(new)
         if step is not None:
-            self.take(UnitChange(self.old, new, step))
+            self.accept_change(UnitChange(self.old, new, step))
 
-    def take(self, change: UnitChange) -> None:
+    def accept_change(self, change: UnitChange) -> None:
         if 1 / _LARGEST_MULTIPLE <= change.multiple <= _LARGEST_MULTIPLE:
             self.change = change
         elif self.tables:
             self.refuse("rescale", _("The two units are too far apart to rescale. Check them."))
 
     def carry_mass(self, new: Document, *, may_be_a_slip: bool) -> None:
-        old_unit, new_unit = self.old["unit"], new["unit"]
-        mass, step = new.pop("conversion", None), ratio(new_unit, old_unit)
-        if mass is None or (is_mass(new_unit) and step != 1):
+        old_unit = self.old["unit"]
+        new_unit = new["unit"]
+        mass = new.pop("conversion", None)
+        if mass is None:
             return
-        if step == 1 or (step and not may_be_a_slip):
-            new["conversion"] = mass if step == 1 else mass | {"amount": times(mass["amount"], step)}
+        step = ratio(new_unit, old_unit)
+        if step == 1:
+            new["conversion"] = mass
+            return
+        if is_mass(new_unit):
+            return
+        if step and not may_be_a_slip:
+            new["conversion"] = mass | {"amount": times(mass["amount"], step)}
             return
         if not self.form.data.get(MASS_AMOUNT) or is_mass(old_unit):
             return  # The form did not state it, so there is nothing to confirm.
@@ -130,14 +145,18 @@ class UnitQuestions:
 
     def step_to(self, new: Document) -> float | None:
         """By the units themselves, or else by the mass of each."""
-        if step := ratio(new["unit"], self.old["unit"]):
+        step = ratio(new["unit"], self.old["unit"])
+        if step:
             return step
         if not self.same_product:
             return None  # The old mass is not this product's.
         if self.form.data.get("unit_ratio"):
             return None  # It was asked for before a mass was typed, and what a person states stands.
-        old_kg, new_kg = kg_in_one(self.old), kg_in_one(new)
-        return new_kg / old_kg if old_kg and new_kg else None
+        old_kg = kg_in_one(self.old)
+        new_kg = kg_in_one(new)
+        if not old_kg or not new_kg:
+            return None
+        return new_kg / old_kg
 
     def wants_rescaling(self, new: Document, step: float | None) -> bool:
         words = {"old": quantity_text(self.old), "new": quantity_text(new), "tables": join(self.tables)}
@@ -156,14 +175,19 @@ class UnitQuestions:
 
     def typed_step(self, new: Document) -> float | None:
         # People know what one 台 weighs, and not how many 台 make a kg.
-        one, many = (self.old, new) if is_mass(new["unit"]) else (new, self.old)
-        label = _("One %(one)s is how many %(many)s?") % {"one": one["unit"], "many": many["unit"]}
-        count = self.ask("unit_ratio", NumberField(label))
+        is_asked_in_reverse = is_mass(new["unit"])
+        if is_asked_in_reverse:
+            units = {"one": self.old["unit"], "many": new["unit"]}
+        else:
+            units = {"one": new["unit"], "many": self.old["unit"]}
+        count = self.ask("unit_ratio", NumberField(_("One %(one)s is how many %(many)s?") % units))
         self.asked[-1] = grid(wide("unit_ratio"))
-        if count is not None and count > 0:
-            if is_mass(self.old["unit"]):
-                new.setdefault("conversion", {"amount": float(count), "unit": self.old["unit"]})
-            return float(count if one is new else 1 / count)
-        if self.form.data.get("rescale") == "rescale":
-            self.refuse("unit_ratio", _("Enter a number above 0."))
-        return None
+        if count is None or count <= 0:
+            if self.form.data.get("rescale") == "rescale":
+                self.refuse("unit_ratio", _("Enter a number above 0."))
+            return None
+        if is_mass(self.old["unit"]):
+            new.setdefault("conversion", {"amount": float(count), "unit": self.old["unit"]})
+        if is_asked_in_reverse:
+            return float(1 / count)
+        return float(count)

@@ -23,43 +23,44 @@ def _enterprise(request: Request, enterprise_id: int) -> Enterprise:
 
 def enterprises(request: Request) -> HttpResponse:
     require(request.user.can_manage)
-    counts = {
-        f"{name}_count": Count(path, distinct=True)
-        for name, path in (("product", "products"), ("study", "products__studies"), ("clerk", "clerks"))
-    }
-    found = Enterprise.objects.restrict(request.user).annotate(**counts).order_by("name")
-    return render(request, "studies/enterprises.html", {"enterprises": found})
+    with_counts = Enterprise.objects.restrict(request.user).annotate(
+        product_count=Count("products", distinct=True),
+        study_count=Count("products__studies", distinct=True),
+        clerk_count=Count("clerks", distinct=True),
+    )
+    return render(request, "studies/enterprises.html", {"enterprises": with_counts.order_by("name")})
 
 
 def enterprise(request: Request, enterprise_id: int) -> HttpResponse:
-    found = _enterprise(request, enterprise_id)
-    studies = Prefetch("studies", Study.objects.light())
-    return render(
-        request, "studies/enterprise.html", {"enterprise": found, "products": found.products.prefetch_related(studies)}
-    )
+    enterprise = _enterprise(request, enterprise_id)
+    products = enterprise.products.prefetch_related(Prefetch("studies", Study.objects.light()))
+    return render(request, "studies/enterprise.html", {"enterprise": enterprise, "products": products})
 
 
 def edit_enterprise(request: Request, enterprise_id: int | None = None) -> HttpResponse:
-    found = Enterprise(firm=request.user.firm) if enterprise_id is None else _enterprise(request, enterprise_id)
+    enterprise = Enterprise(firm=request.user.firm) if enterprise_id is None else _enterprise(request, enterprise_id)
     require(request.user.can_manage)
-    form = EnterpriseForm(posted(request), instance=found)
+    form = EnterpriseForm(posted(request), instance=enterprise)
     if form.is_valid():
         save_enterprise(form.save(commit=False), by=request.user)
-        return redirect("enterprise", found.pk)
+        return redirect("enterprise", enterprise.pk)
     if enterprise_id:
-        return form_page(request, form, _("Rename the enterprise"), back=reverse("enterprise", args=[found.pk]))
+        return form_page(request, form, _("Rename the enterprise"), back=reverse("enterprise", args=[enterprise.pk]))
     return form_page(request, form, _("New enterprise"), back=reverse("enterprises"))
 
 
 def edit_product(request: Request, enterprise_id: int, product_id: int | None = None) -> HttpResponse:
-    owner = _enterprise(request, enterprise_id)
-    product = Product(enterprise=owner) if product_id is None else get_object_or_404(owner.products, pk=product_id)
+    enterprise = _enterprise(request, enterprise_id)
+    if product_id is None:
+        product = Product(enterprise=enterprise)
+    else:
+        product = get_object_or_404(enterprise.products, pk=product_id)
     form = ProductForm(posted(request), instance=product)
     if form.is_valid():
         save_product(form.save(commit=False), by=request.user)
-        return redirect("enterprise", owner.pk)
+        return redirect("enterprise", enterprise.pk)
     title = _("Rename the product") if product_id else _("New product")
-    return form_page(request, form, title, lead=owner, back=reverse("enterprise", args=[owner.pk]))
+    return form_page(request, form, title, lead=enterprise, back=reverse("enterprise", args=[enterprise.pk]))
 
 
 def firm(request: Request) -> HttpResponse:

@@ -28,7 +28,8 @@ def new(request: Request) -> HttpResponse:
     require(request.user.can_manage)
     products = Product.objects.filter(enterprise__in=Enterprise.objects.restrict(request.user))
     initial: dict[str, object] = {"enterprise": number(request, "enterprise")}
-    if product := products.filter(pk=number(request, "product") or 0).first():
+    product = products.filter(pk=number(request, "product") or 0).first()
+    if product:
         initial = {"enterprise": product.enterprise_id, "product": product.name, "model": product.model}
     form = NewStudyForm(posted(request), request.user, initial)
     if form.is_valid():
@@ -62,18 +63,18 @@ def upload(request: Request) -> HttpResponse:
     return form_page(request, form, _("Import a study file"), submit=_("Import"), faults=faults, faults_lead=lead)
 
 
-def tell_of_unit(request: Request, study: Study, before: Document, change: UnitChange | None) -> None:
+def announce_unit_change(request: Request, study: Study, former_unit: Document, change: UnitChange | None) -> None:
     """What a change of the functional unit did besides."""
-    words = {"unit": study.unit_text, "tables": join(unscaled_tables(study, before))}
-    if words["tables"] and change:
+    tables = join(unscaled_tables(study, former_unit))
+    if tables and change:
         text = _("The amounts for one functional unit were multiplied by %(multiple)s in these tables: %(tables)s.")
-        messages.success(request, text % (words | {"multiple": plain(change.multiple, 7)}))
-    elif words["tables"]:
-        messages.info(
-            request, _("The amounts in these tables were kept, and now count for %(unit)s: %(tables)s.") % words
-        )
-    mass, unit = study.functional_unit.get("conversion"), study.functional_unit["unit"]
-    if mass and unit != before["unit"]:
+        messages.success(request, text % {"multiple": plain(change.multiple, 7), "tables": tables})
+    elif tables:
+        text = _("The amounts in these tables were kept, and now count for %(unit)s: %(tables)s.")
+        messages.info(request, text % {"unit": study.unit_text, "tables": tables})
+    mass = study.functional_unit.get("conversion")
+    unit = study.functional_unit["unit"]
+    if mass and unit != former_unit["unit"]:
         messages.info(request, _("One %(unit)s weighs %(mass)s.") % {"unit": unit, "mass": quantity_text(mass)})
 
 
@@ -81,10 +82,10 @@ def scope(request: Request, study_id: int) -> HttpResponse:
     study = get_study(request, study_id, may_manage)
     form = ScopeForm(posted(request), study)
     if form.is_valid():
-        unit = study.functional_unit
+        former_unit = study.functional_unit
         change_settings(study, form.document, by=request.user, unit_change=form.unit_change, assignment=form.assignment)
         messages.success(request, _("Saved."))
-        tell_of_unit(request, study, unit, form.unit_change)
+        announce_unit_change(request, study, former_unit, form.unit_change)
         return redirect(study)
     return render(request, "studies/scope.html", {"study": study, "form": form})
 
@@ -99,16 +100,23 @@ def delete(request: Request, study_id: int) -> HttpResponse:
 def find(request: Request, study_id: int) -> HttpResponse:
     """Leads from an id in a result to where it is entered."""
     study = get_study(request, study_id, may_view)
-    kind, key = query(request, "kind"), query(request, "key")
+    kind = query(request, "kind")
+    key = query(request, "key")
     if kind in ("line", "trace"):
-        if (line := study.lines.filter(key=key).first()) is None:
+        line = study.lines.filter(key=key).first()
+        if line is None:
             return redirect(f"{reverse('history', args=[study.pk])}?show=deleted")
-        return redirect(line) if kind == "line" else redirect("trace", study.pk, line.pk)
+        if kind == "trace":
+            return redirect("trace", study.pk, line.pk)
+        return redirect(line)
     if kind == "process":
         return redirect(get_object_or_404(study.processes, key=key))
     if kind == "factor":
-        return redirect(f"{reverse('factors', args=[study.pk])}#factor-{get_object_or_404(study.factors, key=key).pk}")
+        factor = get_object_or_404(study.factors, key=key)
+        return redirect(f"{reverse('factors', args=[study.pk])}#factor-{factor.pk}")
     if kind == "stage":
-        table = next((table for table in study.product_rule.tables if table.stage == key), None)
-        return redirect("table", study.pk, table.key) if table else redirect(study)
+        for table in study.product_rule.tables:
+            if table.stage == key:
+                return redirect("table", study.pk, table.key)
+        return redirect(study)
     raise Http404
