@@ -74,15 +74,22 @@ def factor_document(row: Mapping[str, Any]) -> dict[str, Any]:
 
 def _entry(row: dict[str, str]) -> Entry:
     numbers = {key: float(value) if value else None for key, value in row.items() if key.startswith("kg_")}
-    own = {
+    shipped_only = {
         "aircraft": row["category"] == "transport" and "air" in row["key"].split("-"),
         "quality": {"source": "literature", "type": "average", "year": int(row["year"])},
         "library": row["key"],
     }
-    factor = Factor.model_validate(factor_document({**row, **numbers}) | own)
-    aliases = tuple(filter(None, row["aliases"].split("|")))
-    details = {key: row[key] for key in ("publisher", "document", "region", "licence", "note")}
-    return Entry(row["key"], factor, aliases, **details, has_proxy_aliases=row["proxy_aliases"] == "yes")
+    return Entry(
+        key=row["key"],
+        factor=Factor.model_validate(factor_document({**row, **numbers}) | shipped_only),
+        aliases=tuple(alias for alias in row["aliases"].split("|") if alias),
+        publisher=row["publisher"],
+        document=row["document"],
+        region=row["region"],
+        licence=row["licence"],
+        note=row["note"],
+        has_proxy_aliases=row["proxy_aliases"] == "yes",
+    )
 
 
 @cache
@@ -105,8 +112,15 @@ def same_values(one: Factor, other: Factor) -> bool:
 def weighed_gases(gases: Mapping[str, float], report: str | None = None) -> list[float]:
     """kg CO2e of masses of CO2, CH4 and N2O by this IPCC report, or else by each of them."""
     reports = [report] if report else IPCC_REPORTS
-    tables = [globalwarmingpotentials.data[f"{each}GWP100"] | {"CO2": 1.0} for each in reports]
-    return [sum(mass * gwps[gas] for gas, mass in gases.items()) for gwps in tables]
+    totals = []
+    for name in reports:
+        gwps = globalwarmingpotentials.data[f"{name}GWP100"] | {"CO2": 1.0}
+        totals.append(sum(mass * gwps[gas] for gas, mass in gases.items()))
+    return totals
+
+
+def _is_alike(figure: float, total: float) -> bool:
+    return abs(figure - total) <= ALIKE * abs(total)
 
 
 def repeats_its_total(factor: Factor) -> bool:
@@ -118,14 +132,16 @@ def repeats_its_total(factor: Factor) -> bool:
         masses = {gas: mass for gas, mass in factor_intensity(factor, gwp).gases.items() if gas != CO2E}
     except InvalidValueError:  # A gas that only another report has.
         return False
-    gross = factor.co2e - (factor.origins.biogenic_removals if factor.origins else 0.0)
-    sums = [sum(mass * gwp.weight(gas) for gas, mass in masses.items()), sum(masses.values())]
-    if masses.keys() <= GAS_COLUMNS.keys():
-        sums += weighed_gases(masses)
-    if any(abs(each - total) <= ALIKE * abs(total) for each in sums for total in (factor.co2e, gross)):
+    removals = factor.origins.biogenic_removals if factor.origins else 0.0
+    gross = factor.co2e - removals
+    weighed_sum = sum(mass * gwp.weight(gas) for gas, mass in masses.items())
+    possible_totals = [weighed_sum, sum(masses.values())]
+    if all(gas in GAS_COLUMNS for gas in masses):
+        possible_totals += weighed_gases(masses)
+    if any(_is_alike(total, factor.co2e) or _is_alike(total, gross) for total in possible_totals):
         return True
     # What is left beside a stated CO2 is seldom the larger part.
-    return masses.get("CO2", 0.0) > 0 and gross > sums[0]
+    return masses.get("CO2", 0.0) > 0 and gross > weighed_sum
 
 
 def holds(key: str, factor: Factor) -> bool:
@@ -137,9 +153,13 @@ def holds(key: str, factor: Factor) -> bool:
 @lru_cache(maxsize=256)
 def value_range(categories: tuple[str, ...], per: str, gwp: str) -> Range | None:
     """kg CO2e for one `per`, among the entries of these categories whose unit converts to it."""
-    values = [
-        factor_intensity(entry.factor, gwp_set(gwp)).co2e * step
-        for entry in entries().values()
-        if entry.factor.category in categories and (step := ratio(per, entry.factor.per))
-    ]
-    return Range(min(values), median(values), max(values)) if values else None
+    values = []
+    for entry in entries().values():
+        if entry.factor.category not in categories:
+            continue
+        step = ratio(per, entry.factor.per)
+        if step:
+            values.append(factor_intensity(entry.factor, gwp_set(gwp)).co2e * step)
+    if not values:
+        return None
+    return Range(min(values), median(values), max(values))

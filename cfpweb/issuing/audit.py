@@ -28,23 +28,36 @@ def _figures(result: engine.Result) -> Figures:
     figures = {"total": result.total, "benefits": result.benefits, "quality": result.quality}
     for name, group in (("stage", result.stages), ("process", result.processes), ("line", result.lines)):
         for key, part in group.items():
-            figures |= {f"{name} {key}": part.footprint, f"quality of {name} {key}": part.quality}
-    figures |= {"net": result.net, "cradle to gate": result.cradle_to_gate, "grid-mix total": result.grid_mix_total}
-    return figures | {f"origin {key}": footprint for key, footprint in result.origins.items()}
+            figures[f"{name} {key}"] = part.footprint
+            figures[f"quality of {name} {key}"] = part.quality
+    figures["net"] = result.net
+    figures["cradle to gate"] = result.cradle_to_gate
+    figures["grid-mix total"] = result.grid_mix_total
+    for key, footprint in result.origins.items():
+        figures[f"origin {key}"] = footprint
+    return figures
+
+
+def _is_same_figure(old: float | None, new: float | None) -> bool:
+    if old is None or new is None:
+        return old == new
+    return isclose(old, new, rel_tol=1e-9)
 
 
 def _changes(then: Figures, now: Figures) -> Iterator[tuple[str, float | None, float | None]]:
     for key in then | now:
-        old, new = then.get(key), now.get(key)
-        if old != new and (old is None or new is None or not isclose(old, new, rel_tol=1e-9)):
+        old = then.get(key)
+        new = now.get(key)
+        if not _is_same_figure(old, new):
             yield key, old, new
 
 
 def _damaged_files(report: IssuedReport) -> Iterator[str]:
     for name in FILES:
-        if not (kept := getattr(report, f"{name}_sha256")):
+        stored_digest = getattr(report, f"{name}_sha256")
+        if not stored_digest:
             yield f"{name} is not made yet"
-        elif fingerprint(report.frozen(name)) != kept:
+        elif fingerprint(report.frozen(name)) != stored_digest:
             yield f"{name} does not match its SHA-256"
 
 
@@ -55,25 +68,33 @@ def lost_evidence(report: IssuedReport) -> Iterator[str]:
 
 
 def _false_facts(report: IssuedReport, study: engine.Study, result: engine.Result) -> Iterator[str]:
-    figures = {"total": result.total, "grid_mix_total": result.grid_mix_beside_total}
-    for key, frozen in (figures | {"verification": study.verification.outcome}).items():
+    frozen_facts = {
+        "total": result.total,
+        "grid_mix_total": result.grid_mix_beside_total,
+        "verification": study.verification.outcome,
+    }
+    for key, frozen in frozen_facts.items():
         if report.facts.get(key) != frozen:
             yield f"its public page gives the {key} as {report.facts.get(key)}, and its files as {frozen}"
 
 
-def _corrections(by_its_method: engine.Result, today: engine.Result) -> Iterator[str]:
-    def shown(figure: float | None) -> str:
-        return "none" if figure is None else str(float(f"{figure:.6g}"))
+def _rounded(figure: float | None) -> str:
+    if figure is None:
+        return "none"
+    return str(float(f"{figure:.6g}"))
 
+
+def _corrections(by_its_method: engine.Result, today: engine.Result) -> Iterator[str]:
     for key, old, new in _changes(_figures(by_its_method), _figures(today)):
         if key != "grid-mix total":  # It is new, and corrects nothing.
-            yield f"{key} was {shown(old)}; method {METHOD} corrects it to {shown(new)}"
+            yield f"{key} was {_rounded(old)}; method {METHOD} corrects it to {_rounded(new)}"
 
 
 def _later_doubts(study: engine.Study, frozen: engine.Result, today: engine.Result) -> Iterator[str]:
     known = {(finding.code, finding.subject) for finding in frozen.findings}
     for finding in today.findings:
-        if finding.code in UNDER_EVERY_RULE and finding.blocks and (finding.code, finding.subject) not in known:
+        is_new = (finding.code, finding.subject) not in known
+        if is_new and finding.blocks and finding.code in UNDER_EVERY_RULE:
             yield f"today's checks raise {finding.code}: {finding.observation.en}"
     for key, factor in study.factors.items():
         if key in frozen.factors and repeats_its_total(factor):
@@ -99,7 +120,8 @@ def examine(report: IssuedReport) -> Audit:
     for key, old, new in _changes(_figures(frozen), _figures(by_its_method)):
         audit.differences.append(f"{key} was {old} and is now {new}")
     audit.differences += _false_facts(report, study, frozen)
-    audit.notes += [*_corrections(by_its_method, today), *_later_doubts(study, frozen, today)]
+    audit.notes += _corrections(by_its_method, today)
+    audit.notes += _later_doubts(study, frozen, today)
     return audit
 
 

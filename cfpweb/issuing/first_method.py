@@ -12,9 +12,11 @@ from cfpweb.engine.vocabulary import STATEMENTS
 
 def _stage_score(stage: str, result: engine.Result) -> float | None:
     """Each process counted with its whole score, whichever stage its weakest datum was in."""
-    processes = result.processes.values()
-    weighed = ((quality.Score(each.quality, each.weakest), each.stages.get(stage, 0.0)) for each in processes)
-    return quality.weighted_score(weighed).value
+    scores_and_weights = []
+    for process in result.processes.values():
+        score = quality.Score(process.quality, process.weakest)
+        scores_and_weights.append((score, process.stages.get(stage, 0.0)))
+    return quality.weighted_score(scores_and_weights).value
 
 
 def _origin(item: Item, term: Term) -> str:
@@ -22,7 +24,8 @@ def _origin(item: Item, term: Term) -> str:
     if term.kind != "gas":
         return "fossil"
     is_removal = item.line.kind == "removal"
-    origin = item.line.origin or ("biogenic" if is_removal else "fossil")
+    default_origin = "biogenic" if is_removal else "fossil"
+    origin = item.line.origin or default_origin
     if origin == "biogenic":
         return "biogenic_removals" if is_removal else "biogenic_emissions"
     return origin

@@ -1,8 +1,8 @@
 from datetime import date
-from typing import Any
 
 from dateutil.relativedelta import relativedelta
 from django import forms
+from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -23,15 +23,15 @@ class IssueForm(forms.Form):
         ),
     )
 
-    def __init__(self, data: Any, study: Study) -> None:
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
         today = timezone.localdate()
         planned = study.descriptions.get("report", {}).get("valid_until", "")
-        super().__init__(
-            data, initial={"valid_until": planned if planned > str(today) else today + relativedelta(years=1)}
-        )
+        valid_until = planned if planned > str(today) else today + relativedelta(years=1)
+        super().__init__(data, initial={"valid_until": valid_until})
 
     def clean_valid_until(self) -> date:
-        day, today = date.fromisoformat(self.cleaned_data["valid_until"]), timezone.localdate()
+        day = date.fromisoformat(self.cleaned_data["valid_until"])
+        today = timezone.localdate()
         if not today < day <= today + relativedelta(years=10):
             raise forms.ValidationError(_("Choose a day within the next ten years."))
         return day
@@ -48,10 +48,9 @@ class OfferForm(forms.Form):
         help_text=_("Who agreed for the producer, when, and in what document."),
     )
 
-    def __init__(self, data: Any, supplier: Study, user: User) -> None:
+    def __init__(self, data: QueryDict | None, supplier: Study, user: User) -> None:
         super().__init__(data)
         field = self.fields["study"]
         assert isinstance(field, forms.ModelChoiceField)
-        field.queryset = (
-            Study.objects.restrict(user).light().exclude(state__in=FROZEN).exclude(product=supplier.product)
-        )
+        open_studies = Study.objects.restrict(user).light().exclude(state__in=FROZEN)
+        field.queryset = open_studies.exclude(product=supplier.product)

@@ -15,7 +15,8 @@ from cfpweb.reports.content import measure
 from cfpweb.reports.drawing import ACCENT, MUTED
 from cfpweb.reports.wrapping import fit
 
-_WIDTH, _HEIGHT = 4.2, 2.3
+_WIDTH = 4.2
+_HEIGHT = 2.3
 
 
 def boundary(report: IssuedReport) -> str:
@@ -25,13 +26,13 @@ def boundary(report: IssuedReport) -> str:
 def _qr_code(url: str, left: float, top: float, side: float) -> PathPatch:
     matrix = segno.make(url, error="m").matrix
     step = side / len(matrix)
-    squares = [
-        Rectangle((left + x * step, top + y * step), step, step).get_verts()
-        for y, row in enumerate(matrix)
-        for x, dark in enumerate(row)
-        if dark
-    ]
-    return PathPatch(Path.make_compound_path(*(Path(square, closed=True) for square in squares)), fc="black", lw=0)
+    squares = []
+    for y, row in enumerate(matrix):
+        for x, is_dark in enumerate(row):
+            if is_dark:
+                corners = Rectangle((left + x * step, top + y * step), step, step).get_verts()
+                squares.append(Path(corners, closed=True))
+    return PathPatch(Path.make_compound_path(*squares), fc="black", lw=0)
 
 
 def label(report: IssuedReport, url: str) -> Drawing:
@@ -44,8 +45,9 @@ def label(report: IssuedReport, url: str) -> Drawing:
             (0.03, 0.03), _WIDTH - 0.06, _HEIGHT - 0.06, "round,pad=0,rounding_size=0.12", fc="none", ec=ACCENT, lw=2
         )
         axes.add_patch(frame)
-        axes.add_patch(Rectangle((0, 0), _WIDTH, 0.46, fc=ACCENT)).set_clip_path(frame)
-        axes.add_patch(_qr_code(url, 2.93, 0.64, 1.08))
+        banner = axes.add_patch(Rectangle((0, 0), _WIDTH, 0.46, fc=ACCENT))
+        banner.set_clip_path(frame)
+        axes.add_patch(_qr_code(url, left=2.93, top=0.64, side=1.08))
         total = significant(facts["total"])
         for y, text, size, colour in [
             (0.26, _("Product carbon footprint"), 13, "white"),

@@ -24,7 +24,8 @@ def _per_unit(study: schema.Study, cradle_to_gate: float) -> tuple[float, Origin
     amount = study.functional_unit.amount
     parts = {origin: footprint / amount for origin, footprint in gate_origins(study).items()}
     co2e = cradle_to_gate / amount
-    if not isclose(fsum(parts.values()), co2e, abs_tol=1e-9 * fsum(map(abs, parts.values()))):
+    tolerance = 1e-9 * fsum(abs(part) for part in parts.values())
+    if not isclose(fsum(parts.values()), co2e, abs_tol=tolerance):
         raise InvalidValueError(say("Its data no longer give the issued figure. Ask your administrator for an audit."))
     if parts["fossil"] < 0:
         cause = say(
@@ -40,20 +41,23 @@ def _per_unit(study: schema.Study, cradle_to_gate: float) -> tuple[float, Origin
         land_use_change=parts["land_use_change"],
     )
     not_fossil = fsum(origins.model_dump().values())
-    # With no fossil part, rounding must not leave a negative one.
-    return max(co2e, not_fossil), None if origins == Origins() else origins
+    co2e = max(co2e, not_fossil)  # With no fossil part, rounding must not leave a negative one.
+    if origins == Origins():
+        return co2e, None
+    return co2e, origins
 
 
 def supplier_factor(report: IssuedReport) -> schema.Factor:
     """Cradle to gate, since the buyer counts delivery, use and disposal."""
     study, result = report.outcome()
-    rule, unit = study.product_rule, study.functional_unit
-    if any(rule.stages[key].to_gate and key not in study.stages for key in rule.default_boundary):
+    rule = study.product_rule
+    stages_to_gate = [key for key in rule.default_boundary if rule.stages[key].to_gate]
+    if any(key not in study.stages for key in stages_to_gate):
         raise InvalidValueError(say("Its boundary does not reach from cradle to gate, so it cannot be a factor."))
     co2e, origins = _per_unit(study, result.cradle_to_gate)
     return schema.Factor(
         name=str(report.facts["product"])[:1000],
-        per=unit.unit,
+        per=study.functional_unit.unit,
         co2e=co2e,
         origins=origins,
         scope="cradle_to_gate",

@@ -32,7 +32,7 @@ def _history(study: Study) -> QuerySet[Event]:
     return study.events.filter(kind="description", key="verification").select_related("user")
 
 
-def _is_a_verifiers(change: Event | None) -> bool:
+def _is_by_a_verifier(change: Event | None) -> bool:
     return change is not None and change.user is not None and change.user.role == Role.VERIFIER
 
 
@@ -42,7 +42,7 @@ def may_record(user: User, study: Study) -> bool:
         return False
     if user.role == Role.VERIFIER or not has_failed(study):
         return True
-    return not _is_a_verifiers(_history(study).first())
+    return not _is_by_a_verifier(_history(study).first())
 
 
 def latest_basis(study: Study) -> str:
@@ -62,7 +62,8 @@ class Standing:
 
 
 def standing(study: Study, reader: User) -> Standing:
-    own, history = record_of(study), _history(study)
+    record = record_of(study)
+    history = _history(study)
     is_earlier_verified = study.corrects is not None and bool(record_of(study.corrects))
     overturned = None if has_failed(study) else history.filter(before__outcome="failed").first()
     others = Study.objects.filter(
@@ -73,10 +74,10 @@ def standing(study: Study, reader: User) -> Standing:
         period_end__gte=study.period_start,
     )
     return Standing(
-        record=own,
+        record=record,
         outcome=outcome_of(study),
         saved=history.first(),
-        overturned=None if _is_a_verifiers(overturned) else overturned,
-        corrected=study.corrects if is_earlier_verified and not own else None,
+        overturned=None if _is_by_a_verifier(overturned) else overturned,
+        corrected=study.corrects if is_earlier_verified and not record else None,
         failed_elsewhere=list(others.exclude(pk=study.pk).restrict(reader).light()),
     )

@@ -103,4 +103,8 @@ class Job(models.Model):
         return study, engine.Result.model_validate_json(self.result)
 
     def fault_list(self) -> list[engine.Fault]:
-        return [engine.Fault(**fault | {"cause": Text(**fault["cause"])}) for fault in self.faults]
+        faults = []
+        for stored in self.faults:
+            values = stored | {"cause": Text(**stored["cause"])}
+            faults.append(engine.Fault(**values))
+        return faults

@@ -44,8 +44,8 @@ def _send(job: Job) -> bool:
     return True
 
 
-def _create(study: Study, **values: object) -> Job:
-    job = Job.objects.create(study=study, **values)
+def _enqueue(job: Job) -> Job:
+    job.save()
     transaction.on_commit(lambda: _send(job))
     return job
 
@@ -55,15 +55,28 @@ def request_calculation(study: Study) -> Job:
     """A job that is waiting, or that has this very revision, serves a second click too."""
     revision = Study.objects.select_for_update().values_list("revision", flat=True).get(pk=study.pk)
     serves = Q(state=Job.State.QUEUED) | Q(revision=revision, state=Job.State.RUNNING)
-    return study.jobs.filter(serves, calculation=None).first() or _create(study, revision=revision)
+    existing = study.jobs.filter(serves, calculation=None).first()
+    if existing:
+        return existing
+    return _enqueue(Job(study=study, revision=revision))
 
 
 @transaction.atomic
-def request_rendering(calculation: Job, form: str, language: str, task: str = "cfpweb.render") -> Job:
-    same = {"task": task, "calculation": calculation, "format": form, "language": language}
+def request_rendering(calculation: Job, file_format: str, language: str, task: str = "cfpweb.render") -> Job:
     Study.objects.select_for_update().values_list("pk").get(pk=calculation.study_id)  # Two clicks take turns.
-    existing = Job.objects.filter(**same).exclude(state=Job.State.FAILED).first()
-    return existing or _create(calculation.study, revision=calculation.revision, **same)
+    same_file = Job.objects.filter(task=task, calculation=calculation, format=file_format, language=language)
+    existing = same_file.exclude(state=Job.State.FAILED).first()
+    if existing:
+        return existing
+    job = Job(
+        study=calculation.study,
+        revision=calculation.revision,
+        task=task,
+        calculation=calculation,
+        format=file_format,
+        language=language,
+    )
+    return _enqueue(job)
 
 
 def latest_attempt(study: Study) -> Job | None:
@@ -86,11 +99,13 @@ def reload_if_just_calculated(study: Study, job: Job | None) -> bool:
 def sweep(*, alone: bool = False) -> None:
     """Takes up the jobs whose message or worker was lost. `alone` says that no other worker can be running one."""
     now = timezone.now()
-    silent = {} if alone else {"seen_at__lte": now - settings.JOB_SILENCE}
-    for job in Job.objects.filter(state=Job.State.RUNNING, **silent):
+    interrupted = Job.objects.filter(state=Job.State.RUNNING)
+    waiting = Job.objects.filter(state=Job.State.QUEUED)
+    if not alone:
+        interrupted = interrupted.filter(seen_at__lte=now - settings.JOB_SILENCE)
+        waiting = waiting.filter(seen_at__lte=now - settings.JOB_SILENCE / 3)
+    for job in interrupted:
         running.retry_or_fail(job, say("the worker stopped, perhaps for lack of memory"))
-    unheard = {} if alone else {"seen_at__lte": now - settings.JOB_SILENCE / 3}
-    waiting = Job.objects.filter(state=Job.State.QUEUED, **unheard)
     for job in waiting.order_by("pk"):
         if not _send(job):
             break

@@ -23,17 +23,19 @@ MOST_ATTEMPTS = 3
 log = logging.getLogger(__name__)
 
 
-def _held(job: Job) -> QuerySet[Job]:
+def _this_attempt(job: Job) -> QuerySet[Job]:
     """Empty once the job has been given to another attempt, so that a late one writes nothing."""
     return Job.objects.filter(pk=job.pk, state=Job.State.RUNNING, attempts=job.attempts)
 
 
-def record(job: Job, **values: Any) -> bool:
-    return bool(_held(job).update(seen_at=timezone.now(), **values))
+def record(job: Job, **columns: Any) -> bool:
+    """Writes these columns with a sign of life, and says whether the job was still this attempt's."""
+    return _this_attempt(job).update(seen_at=timezone.now(), **columns) > 0
 
 
 def fail(job: Job, faults: list[engine.Fault]) -> None:
-    record(job, state=Job.State.FAILED, faults=[vars(f) | {"cause": f.cause.model_dump()} for f in faults])
+    stored_faults = [vars(fault) | {"cause": fault.cause.model_dump()} for fault in faults]
+    record(job, state=Job.State.FAILED, faults=stored_faults)
 
 
 def retry_or_fail(job: Job, cause: Text) -> None:
@@ -62,7 +64,8 @@ def _give_up(job: Job) -> None:
 
 @contextmanager
 def _heartbeat(job: Job) -> Iterator[None]:
-    stop, deadline = threading.Event(), timezone.now() + settings.JOB_LIMIT
+    stop = threading.Event()
+    deadline = timezone.now() + settings.JOB_LIMIT
 
     def beat() -> None:
         while not stop.wait(settings.JOB_SILENCE.total_seconds() / 6):
@@ -83,7 +86,10 @@ def _heartbeat(job: Job) -> Iterator[None]:
 def run(job_id: int, work: Callable[[Job], None]) -> None:
     waiting = Job.objects.filter(pk=job_id, state=Job.State.QUEUED)
     claimed = waiting.update(state=Job.State.RUNNING, attempts=F("attempts") + 1, seen_at=timezone.now())
-    if not claimed or (job := Job.objects.filter(pk=job_id).first()) is None:
+    if not claimed:
+        return
+    job = Job.objects.filter(pk=job_id).first()
+    if job is None:
         return
     start = time.monotonic()
     try:

@@ -14,7 +14,11 @@ register = template.Library()
 @register.simple_tag
 def calculation_state(study: Study) -> dict[str, Any]:
     job = latest_attempt(study)
+    if job is None:
+        return {"active": None, "faults": []}
     # One that ended while this page was being made is still awaited, or the page would stay without its result.
-    active = job and (job.is_active or reload_if_just_calculated(study, job))
-    failed = job and job.state == Job.State.FAILED and job.revision == study.revision
-    return {"active": job if active else None, "faults": job.fault_list() if job and failed else []}
+    if job.is_active or reload_if_just_calculated(study, job):
+        return {"active": job, "faults": []}
+    if job.state == Job.State.FAILED and job.revision == study.revision:
+        return {"active": None, "faults": job.fault_list()}
+    return {"active": None, "faults": []}

@@ -20,6 +20,10 @@ def _calculate(job: Job) -> None:
     running.record(job, step=Job.Step.CALCULATING, revision=revision)
     result = engine.calculate(study, draws=REPORT_DRAWS)
     running.record(job, step=Job.Step.SAVING)
+    _save_result(job, revision, study, result)
+
+
+def _save_result(job: Job, revision: int, study: engine.Study, result: engine.Result) -> None:
     texts = {
         "study_file": engine.write_study(study).decode(),
         "rule_file": study.product_rule.text,
@@ -30,14 +34,16 @@ def _calculate(job: Job) -> None:
         if stored.filter(state__in=FROZEN).exists():  # It was issued meanwhile, with a result of its own.
             job.delete()
             return
-        latest = stored.values_list("result_revision", flat=True).first() or 0
-        if running.record(job, state=Job.State.DONE, **texts) and revision >= latest:
-            blocking = sum(finding.blocks for finding in result.findings)
-            stored.update(
-                result_revision=revision, total=result.total, quality=result.shown_quality, open_findings=blocking
-            )
-            finished = (Job.State.DONE, Job.State.FAILED)
-            job.study.jobs.filter(calculation=None, state__in=finished, revision__lt=revision).delete()
+        latest_revision = stored.values_list("result_revision", flat=True).first() or 0
+        is_recorded = running.record(job, state=Job.State.DONE, **texts)
+        if not is_recorded or revision < latest_revision:
+            return
+        blocking = [finding for finding in result.findings if finding.blocks]
+        stored.update(
+            result_revision=revision, total=result.total, quality=result.shown_quality, open_findings=len(blocking)
+        )
+        finished = (Job.State.DONE, Job.State.FAILED)
+        job.study.jobs.filter(calculation=None, state__in=finished, revision__lt=revision).delete()
 
 
 def _render(job: Job) -> None:
@@ -45,9 +51,8 @@ def _render(job: Job) -> None:
     running.record(job, step=Job.Step.READING)
     study, result = job.calculation.outcome()
     running.record(job, step=Job.Step.RENDERING)
-    running.record(
-        job, state=Job.State.DONE, file=render_report(study, result, job.format, job.language, unissued=True)
-    )
+    file = render_report(study, result, job.format, job.language, unissued=True)
+    running.record(job, state=Job.State.DONE, file=file)
 
 
 @app.task(name="cfpweb.calculate")
