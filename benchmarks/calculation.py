@@ -14,22 +14,27 @@ def _work(raw: bytes) -> None:
     calculate(read_study(raw))
 
 
-def _peak(raw: bytes) -> float:
+def _peak_mb(raw: bytes) -> float:
     tracemalloc.start()
     _work(raw)
-    peak = tracemalloc.get_traced_memory()[1]
+    _current, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return peak / 2**20
 
 
 def main() -> None:
-    small, large = (json.dumps(linked_study(2000 * n, 100 * n)).encode() for n in (1, 10))
+    small = json.dumps(linked_study(2000, 100)).encode()
+    large = json.dumps(linked_study(20_000, 1000)).encode()
     _work(small)
-    quick, slow = [], []
+    small_times = []
+    large_times = []
     for _ in range(5):  # In turn, so that a busy moment slows both.
-        quick += timings(partial(_work, small), 3)
-        slow += timings(partial(_work, large), 1)
-    times, (little, much) = median(slow) / median(quick), map(_peak, (small, large))
-    show("2,000 lines in 100 processes", seconds(quick), median(quick) < 0.5)
-    show("20,000 lines in 1,000 processes", f"{seconds(slow)}, ×{times:.1f}", times <= 15)
-    show("their peak memory", f"{little:.0f} and {much:.0f} MB, ×{much / little:.1f}", much / little <= 15)
+        small_times += timings(partial(_work, small), 3)
+        large_times += timings(partial(_work, large), 1)
+    time_ratio = median(large_times) / median(small_times)
+    small_peak = _peak_mb(small)
+    large_peak = _peak_mb(large)
+    memory_ratio = large_peak / small_peak
+    show("2,000 lines in 100 processes", seconds(small_times), median(small_times) < 0.5)
+    show("20,000 lines in 1,000 processes", f"{seconds(large_times)}, ×{time_ratio:.1f}", time_ratio <= 15)
+    show("their peak memory", f"{small_peak:.0f} and {large_peak:.0f} MB, ×{memory_ratio:.1f}", memory_ratio <= 15)

@@ -3,7 +3,9 @@
 import math
 import time
 import warnings
+from itertools import islice
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,23 +17,52 @@ with warnings.catch_warnings(action="ignore"):  # It suggests an optional solver
     import bw2calc
     import bw_processing
 
-DRAWS, LINE_SPREAD, FACTOR_SPREAD, METHANE = 10_000, 0.1, 0.2, 27.9
-Entry = tuple[int, int, float, float, bool]  # Row, column, value, spread, and whether it is an input.
+DRAWS = 10_000
+LINE_SPREAD = 0.1
+FACTOR_SPREAD = 0.2
+METHANE_GWP = 27.9
+
+# Brightway's numbers for distributions.
+_FIXED = 0
+_LOGNORMAL = 2
+
+
+class Entry(NamedTuple):
+    row: int
+    column: int
+    value: float
+    spread: float
+    is_input: bool = False
+
+
+class BrightwayRun(NamedTuple):
+    total: float  # Without draws.
+    seconds: float
+    scores: np.ndarray
 
 
 def _add(package: "bw_processing.Datapackage", matrix: str, entries: list[Entry]) -> None:
     distributions = np.zeros(len(entries), dtype=bw_processing.UNCERTAINTY_DTYPE)
-    for n, (_row, _column, value, spread, _input) in enumerate(entries):
-        sigma = math.sqrt(math.log1p(spread**2))
-        where = (2, math.log(value) - sigma**2 / 2, sigma) if spread else (0, value, np.nan)
-        distributions[n] = (*where, np.nan, np.nan, np.nan, False)
+    for position, entry in enumerate(entries):
+        if entry.spread:
+            sigma = math.sqrt(math.log1p(entry.spread**2))
+            parameters = (_LOGNORMAL, math.log(entry.value) - sigma**2 / 2, sigma)
+        else:
+            parameters = (_FIXED, entry.value, np.nan)
+        distributions[position] = (*parameters, np.nan, np.nan, np.nan, False)
     package.add_persistent_vector(
         matrix=matrix,
-        indices_array=np.array([entry[:2] for entry in entries], dtype=bw_processing.INDICES_DTYPE),
-        data_array=np.array([entry[2] for entry in entries]),
-        flip_array=np.array([entry[4] for entry in entries]),
+        indices_array=np.array([(entry.row, entry.column) for entry in entries], dtype=bw_processing.INDICES_DTYPE),
+        data_array=np.array([entry.value for entry in entries]),
+        flip_array=np.array([entry.is_input for entry in entries]),
         distributions_array=distributions,
     )
+
+
+def _product_masses(process: Document) -> list[float]:
+    if "allocation" not in process:
+        return [1]
+    return [product["mass"] for product in process["allocation"]["products"]]
 
 
 def _package(study: Document) -> "bw_processing.Datapackage":
@@ -40,30 +71,33 @@ def _package(study: Document) -> "bw_processing.Datapackage":
     A line's amount and its freight are drawn apart there. That narrows the spread a little, and keeps the mean.
     """
     nodes = {process["id"]: n for n, process in enumerate(study["processes"])}
-    values = {key: (factor["co2e"], FACTOR_SPREAD) for key, factor in study["factors"].items()} | {"CH4": (METHANE, 0)}
+    values = {key: (factor["co2e"], FACTOR_SPREAD) for key, factor in study["factors"].items()}
+    values["CH4"] = (METHANE_GWP, 0)
     flows = {key: n for n, key in enumerate(values, len(nodes))}
     links: list[Entry] = []
     uses: list[Entry] = []
     for node, process in enumerate(study["processes"]):
-        masses = [each["mass"] for each in process["allocation"]["products"]] if "allocation" in process else [1]
-        links.append((node, node, process["output"]["amount"], 0, False))
-        for line in (line for line in process["lines"] if "excluded" not in line):
+        masses = _product_masses(process)
+        links.append(Entry(node, node, process["output"]["amount"], spread=0))
+        for line in process["lines"]:
+            if "excluded" in line:
+                continue
             amount = line["amount"] * masses[0] / sum(masses)
             if "from" in line:
-                links.append((nodes[line["from"]], node, amount, LINE_SPREAD, True))
+                links.append(Entry(nodes[line["from"]], node, amount, LINE_SPREAD, is_input=True))
             else:
-                uses.append((flows[line.get("factor") or line["gas"]], node, amount, LINE_SPREAD, False))
+                uses.append(Entry(flows[line.get("factor") or line["gas"]], node, amount, LINE_SPREAD))
             for leg in line.get("transport", []):
-                uses.append((flows[leg["factor"]], node, amount * leg["distance_km"] / 1000, LINE_SPREAD, False))
+                uses.append(Entry(flows[leg["factor"]], node, amount * leg["distance_km"] / 1000, LINE_SPREAD))
+    factors = [Entry(flows[key], 0, value, spread) for key, (value, spread) in values.items()]
     package = bw_processing.create_datapackage()
     _add(package, "technosphere_matrix", links)
     _add(package, "biosphere_matrix", uses)
-    _add(package, "characterization_matrix", [(flows[k], 0, v, spread, False) for k, (v, spread) in values.items()])
+    _add(package, "characterization_matrix", factors)
     return package
 
 
-def _theirs(study: Document) -> tuple[float, float, np.ndarray]:
-    """The total without draws, the seconds, and the draws."""
+def _run_brightway(study: Document) -> BrightwayRun:
     package = _package(study)
     fixed = bw2calc.LCA({0: 1}, data_objs=[package])
     fixed.lci()
@@ -72,8 +106,8 @@ def _theirs(study: Document) -> tuple[float, float, np.ndarray]:
     lca = bw2calc.LCA({0: 1}, data_objs=[package], use_distributions=True, seed_override=1)
     lca.lci()
     lca.lcia()
-    scores = np.array([lca.score for _ in zip(range(DRAWS), lca, strict=False)])
-    return fixed.score, time.perf_counter() - start, scores
+    scores = np.array([lca.score for _draw in islice(lca, DRAWS)])
+    return BrightwayRun(fixed.score, time.perf_counter() - start, scores)
 
 
 def _compare(lines: int, processes: int, target: int) -> None:
@@ -84,18 +118,21 @@ def _compare(lines: int, processes: int, target: int) -> None:
         process["lines"] = [line | {"spread": LINE_SPREAD} for line in process["lines"]]
     study = parse_study(data)
     result = calculate(study, draws=DRAWS)
-    ours = result.uncertainty
-    assert ours
-    took = timings(lambda: calculate(study, draws=DRAWS), 5)
-    total, their_time, scores = _theirs(data)
-    times, error = their_time / median(took), math.hypot(ours.deviation, scores.std()) / math.sqrt(DRAWS)
-    show(f"{lines:,} lines in {processes} processes: cfpweb", seconds(took))
-    show("  bw2calc", f"{their_time:.3g} s, ×{times:.0f}", times >= target)
-    show("  totals", f"{result.total:.9g}, {total:.9g}", math.isclose(result.total, total, rel_tol=1e-6))
-    gap = abs(ours.mean - scores.mean()) / error
-    show(f"  means, {gap:.1f} standard errors apart", f"{ours.mean:.5g}, {scores.mean():.5g}", gap < 3)
+    uncertainty = result.uncertainty
+    assert uncertainty
+    times = timings(lambda: calculate(study, draws=DRAWS), 5)
+    brightway = _run_brightway(data)
+    speedup = brightway.seconds / median(times)
+    show(f"{lines:,} lines in {processes} processes: cfpweb", seconds(times))
+    show("  bw2calc", f"{brightway.seconds:.3g} s, ×{speedup:.0f}", speedup >= target)
+    totals_agree = math.isclose(result.total, brightway.total, rel_tol=1e-6)
+    show("  totals", f"{result.total:.9g}, {brightway.total:.9g}", totals_agree)
+    standard_error = math.hypot(uncertainty.deviation, brightway.scores.std()) / math.sqrt(DRAWS)
+    brightway_mean = brightway.scores.mean()
+    gap = abs(uncertainty.mean - brightway_mean) / standard_error
+    show(f"  means, {gap:.1f} standard errors apart", f"{uncertainty.mean:.5g}, {brightway_mean:.5g}", gap < 3)
 
 
 def main() -> None:
-    _compare(200, 20, 20)
-    _compare(2000, 100, 5)
+    _compare(lines=200, processes=20, target=20)
+    _compare(lines=2000, processes=100, target=5)

@@ -10,7 +10,9 @@ from benchmarks.models import linked_study
 from cfpweb import paths
 from tests.stack import Browser, Stack
 
-STUDIES, FACTORS, USERS = 2000, 20_000, 50
+STUDIES = 2000
+FACTORS = 20_000
+USERS = 50
 LONG_TABLE = USERS + 1  # The study after the users' own.
 
 
@@ -23,24 +25,29 @@ def fill() -> None:
     from cfpweb.studies.importing import import_study
     from cfpweb.studies.models import Product, State, Study
 
-    firm, demo = Firm.objects.get(), read_study((paths.FIXTURES / "demo" / "pearl-mask.json").read_bytes())
+    firm = Firm.objects.get()
+    demo = read_study((paths.FIXTURES / "demo" / "pearl-mask.json").read_bytes())
     for _ in range(USERS):
         import_study(firm, demo)
-    long = linked_study(500, 1)
-    long["processes"][0]["lines"][0]["amount"] = 1
-    row = Study.objects.values().get(pk=import_study(firm, parse_study(long)).pk) | {"id": None}
+    long_document = linked_study(500, 1)
+    long_document["processes"][0]["lines"][0]["amount"] = 1
+    long_study = import_study(firm, parse_study(long_document))
+    columns = Study.objects.values().get(pk=long_study.pk) | {"id": None}
     clients = [firm.enterprises.create(name=f"虚构企业 {n}") for n in range(400)]
     products = Product.objects.bulk_create(
         Product(enterprise=clients[n % 400], name=f"产品 {n}") for n in range(STUDIES - LONG_TABLE)
     )
-    Study.objects.bulk_create(
-        Study(**row | {"product_id": each.pk, "state": State.values[n % 5], "due": date.today() + timedelta(n % 90)})
-        for n, each in enumerate(products)
-    )
+    studies = []
+    for n, product in enumerate(products):
+        differences = {"product_id": product.pk, "state": State.values[n % 5], "due": date.today() + timedelta(n % 90)}
+        studies.append(Study(**columns | differences))
+    Study.objects.bulk_create(studies)
     shipped = [entry.data for entry in LibraryFactor.objects.all()]
-    copies = (shipped[n % len(shipped)] for n in range(FACTORS))
-    made = (new_version(None, firm.pk, data | {"name": f"{data['name']} {n}"}, {}) for n, data in enumerate(copies))
-    LibraryFactor.objects.bulk_create(made, batch_size=500)
+    factors = []
+    for n in range(FACTORS):
+        data = shipped[n % len(shipped)]
+        factors.append(new_version(None, firm.pk, data | {"name": f"{data['name']} {n}"}, {}))
+    LibraryFactor.objects.bulk_create(factors, batch_size=500)
 
 
 @contextmanager

@@ -11,7 +11,8 @@ from benchmarks.measuring import seconds, show
 from benchmarks.models import linked_study
 from tests.stack import POSTGRES, Browser, Stack
 
-ROWS, RUNS = 5000, 5
+ROWS = 5000
+RUNS = 5
 
 
 def _ledger(amount: int) -> bytes:
@@ -41,8 +42,9 @@ def _measure(postgres: bool) -> None:
             for what, number in (("undoing the change of", last), ("undoing the adding of", last - 1)):
                 took[what].append(_timed_post(admin, f"{stack.url}{root}imports/{number}/undo/", {}))
         assert stack.sql("SELECT count(*) FROM sheets_import WHERE undone") == [(2 * RUNS,)]
-    for what, found in took.items():
-        show(f"{'PostgreSQL' if postgres else 'SQLite'}: {what} {ROWS:,} rows", seconds(found), median(found) < 2)
+    database = "PostgreSQL" if postgres else "SQLite"
+    for what, times in took.items():
+        show(f"{database}: {what} {ROWS:,} rows", seconds(times), median(times) < 2)
 
 
 def main() -> None:

@@ -3,29 +3,32 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from statistics import median
-from typing import Any, TypeVar
+from typing import TypeVar
 
 T = TypeVar("T")
 
 
 def timings(work: Callable[[], object], runs: int) -> list[float]:
-    found = []
+    times = []
     for _ in range(runs):
         start = time.perf_counter()
         work()
-        found.append(time.perf_counter() - start)
-    return found
+        times.append(time.perf_counter() - start)
+    return times
 
 
-def seconds(found: list[float]) -> str:
-    return f"{median(found):.3g} s ({min(found):.3g}–{max(found):.3g})"
+def seconds(times: list[float]) -> str:
+    return f"{median(times):.3g} s ({min(times):.3g}–{max(times):.3g})"
 
 
 def show(what: str, figure: str, met: bool | None = None) -> None:
-    print(f"  {what:<58}{figure:<30}{'' if met is None else 'met' if met else 'MISSED'}", flush=True)
+    verdict = ""
+    if met is not None:
+        verdict = "met" if met else "MISSED"
+    print(f"  {what:<58}{figure:<30}{verdict}", flush=True)
 
 
-def apart(work: Callable[..., T], *arguments: Any) -> T:
-    """In a new process, so that its peak memory is its own."""
+def in_new_process(work: Callable[[], T]) -> T:
+    """So that its peak memory is its own."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(work, *arguments).result()
+        return pool.submit(work).result()

@@ -30,27 +30,38 @@ def _line(rng: random.Random, key: str, position: int, materials: int) -> Docume
     return line
 
 
+def _process(rng: random.Random, position: int, processes: int, line_count: int, materials: int) -> Document:
+    lines = [_line(rng, f"{position}-{n}", n, materials) for n in range(line_count)]
+    steps_to_suppliers = (1, rng.randint(2, 6))
+    for line, step in zip(lines, steps_to_suppliers, strict=False):
+        del line["factor"]
+        line.pop("excluded", None)
+        line["from"] = f"p{(position + step) % processes}"
+        line["amount"] = rng.randint(200, 450)
+    process: Document = {
+        "id": f"p{position}",
+        "name": f"工序 {position}",
+        "stage": _STAGES[position % 4],
+        "lines": lines,
+        "output": {"amount": 1000, "unit": "kg"},
+    }
+    if position % 5 == 4:
+        products = [
+            {"name": "主", "mass": 9, "value": rng.randint(1, 9)},
+            {"name": "副", "mass": 1, "value": rng.randint(1, 9)},
+        ]
+        process["allocation"] = {"by": "mass", "products": products}
+    return process
+
+
 def linked_study(lines: int, processes: int) -> Document:
     """Each process draws on the next and on a later one, and the last on the first: one loop holds them all."""
-    rng, materials = random.Random(lines), max(1, lines // 10)
+    rng = random.Random(lines)
+    materials = max(1, lines // 10)
     factors = {f"m{n}": _factor(rng, f"材料 {n}", "kg") for n in range(materials)}
     factors |= {"grid": _factor(rng, "电网", "kWh"), "truck": _factor(rng, "货车", "t*km")}
-    made = []
-    for p in range(processes):
-        own = [_line(rng, f"{p}-{n}", n, materials) for n in range(lines // processes)]
-        for line, step in zip(own, (1, rng.randint(2, 6)), strict=False):
-            del line["factor"]
-            line.pop("excluded", None)
-            line |= {"from": f"p{(p + step) % processes}", "amount": rng.randint(200, 450)}
-        process: Document = {"id": f"p{p}", "name": f"工序 {p}", "stage": _STAGES[p % 4], "lines": own}
-        process["output"] = {"amount": 1000, "unit": "kg"}
-        if p % 5 == 4:
-            products = [
-                {"name": name, "mass": mass, "value": rng.randint(1, 9)} for name, mass in (("主", 9), ("副", 1))
-            ]
-            process["allocation"] = {"by": "mass", "products": products}
-        made.append(process)
-    made[0]["demand"] = {"amount": 1, "unit": "kg"}
+    documents = [_process(rng, position, processes, lines // processes, materials) for position in range(processes)]
+    documents[0]["demand"] = {"amount": 1, "unit": "kg"}
     return {
         "format": "cfpweb-study/1",
         "rule": "general",
@@ -60,5 +71,5 @@ def linked_study(lines: int, processes: int) -> Document:
         "period": {"start": "2025-01-01", "end": "2025-12-31"},
         "assessment_year": 2026,
         "factors": factors,
-        "processes": made,
+        "processes": documents,
     }

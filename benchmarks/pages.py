@@ -10,13 +10,15 @@ from benchmarks.measuring import seconds, show, timings
 
 def _measure(postgres: bool) -> None:
     with large_firm(postgres) as (stack, admin):
-        root, amounts = f"/studies/{LONG_TABLE}/", count(1)
+        root = f"/studies/{LONG_TABLE}/"
+        amounts = count(1)
         line = stack.sql(f"SELECT max(id) FROM studies_line WHERE study_id = {LONG_TABLE}")[0][0]
-        form = admin.form(edit := f"{root}lines/{line}/row/edit/")
+        edit_url = f"{root}lines/{line}/row/edit/"
+        form = admin.form(edit_url)
         del form["version"]
 
         def save() -> None:
-            assert "saved-row" in admin.post(edit, **form | {"amount": next(amounts)}).text
+            assert "saved-row" in admin.post(edit_url, **form | {"amount": next(amounts)}).text
 
         def table() -> None:
             assert admin.get(f"{root}tables/3/").text.count('id="line-') == 500
@@ -28,9 +30,10 @@ def _measure(postgres: bool) -> None:
             "saving one of its rows": save,
             "searching 20,000 factors": lambda: admin.get("/library/?q=dianli"),
         }
-        for name, act in work.items():
-            took = timings(act, 21)[1:]
-            show(f"{'PostgreSQL' if postgres else 'SQLite'}: {name}", seconds(took), median(took) < 0.2)
+        database = "PostgreSQL" if postgres else "SQLite"
+        for name, action in work.items():
+            times = timings(action, 21)[1:]  # The first only warms it up.
+            show(f"{database}: {name}", seconds(times), median(times) < 0.2)
 
 
 def main() -> None:

@@ -3,12 +3,14 @@
 import io
 import resource
 import sys
+from functools import partial
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from pypdf import PdfReader
 
-from benchmarks.measuring import apart, seconds, show, timings
+from benchmarks.measuring import in_new_process, seconds, show, timings
 from benchmarks.models import linked_study
 from cfpweb import paths
 from cfpweb.engine import Study, calculate, parse_study, read_study
@@ -17,32 +19,45 @@ from cfpweb.presentation import start_without_database
 from cfpweb.reports.files import render_report
 
 
+class Measurement(NamedTuple):
+    times: list[float]
+    pages: int
+    peak_mb: float
+
+
 def _demo(name: str) -> Study:
     return read_study((paths.FIXTURES / "demo" / f"{name}.json").read_bytes())
 
 
-def _peak() -> float:
+def _peak_mb() -> float:
     if sys.platform == "linux":  # Its ru_maxrss would carry over the parent's peak.
-        return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 2**10
+        after_label = Path("/proc/self/status").read_text().partition("VmHWM:")[2]
+        return int(after_label.split()[0]) / 2**10
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
-def _render(source: str | int, runs: int) -> tuple[list[float], int, float]:
-    """Seconds, pages, and the process's peak in MB."""
+def _render(source: str | int, runs: int) -> Measurement:
+    """`source` is a demo's name, or the number of lines of a made-up study."""
     start_without_database()
-    render_report(warm := _demo("pearl-mask"), calculate(warm))
+    warm_up = _demo("pearl-mask")
+    render_report(warm_up, calculate(warm_up))
     study = _demo(source) if isinstance(source, str) else parse_study(linked_study(source, source // 20))
-    result, made = calculate(study, draws=REPORT_DRAWS), []
-    took = timings(lambda: made.append(render_report(study, result)), runs)
-    peak = _peak()
-    return took, len(PdfReader(io.BytesIO(made[0])).pages), peak
+    result = calculate(study, draws=REPORT_DRAWS)
+    pdfs = []
+    times = timings(lambda: pdfs.append(render_report(study, result)), runs)
+    peak_mb = _peak_mb()
+    pages = len(PdfReader(io.BytesIO(pdfs[0])).pages)
+    return Measurement(times, pages, peak_mb)
 
 
 def main() -> None:
     for file in sorted((paths.FIXTURES / "demo").glob("*.json")):
-        took, pages, _peak = apart(_render, file.stem, 5)
-        show(f"{file.stem}, {pages} pages", seconds(took), median(took) < 3)
+        demo = in_new_process(partial(_render, file.stem, runs=5))
+        show(f"{file.stem}, {demo.pages} pages", seconds(demo.times), median(demo.times) < 3)
     for lines in (500, 1000, 2000, 4000):
-        took, pages, peak = apart(_render, lines, 3 if lines == 2000 else 1)
-        met = median(took) < 30 and peak < 600 if lines == 2000 else None
-        show(f"{lines:,} lines, {pages} pages", f"{seconds(took)}, {peak:.0f} MB", met)
+        has_target = lines == 2000
+        report = in_new_process(partial(_render, lines, runs=3 if has_target else 1))
+        met = None
+        if has_target:
+            met = median(report.times) < 30 and report.peak_mb < 600
+        show(f"{lines:,} lines, {report.pages} pages", f"{seconds(report.times)}, {report.peak_mb:.0f} MB", met)

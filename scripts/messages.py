@@ -22,9 +22,12 @@ def source_messages() -> Iterator[str]:
     for file in sorted(paths.TEMPLATES.rglob("*.html")):
         # What templatize leaves between the calls is not valid Python, so each line is read apart.
         sources += [line.strip() for line in templatize(file.read_text("utf-8")).splitlines() if "(" in line]
+    messages = []
     with redirect_stderr(io.StringIO()):  # Babel takes an f-string among say()'s values for a message.
-        found = [each for source in sources for each in extract("python", io.BytesIO(source.encode()), KEYWORDS)]
-    return (str(message) for _line, message, *_ in found)
+        for source in sources:
+            for _line, message, _comments, _context in extract("python", io.BytesIO(source.encode()), KEYWORDS):
+                messages.append(str(message))
+    return iter(messages)
 
 
 def translations() -> dict[str, str]:
@@ -47,5 +50,7 @@ def write(known: dict[str, str]) -> list[str]:
 
 if __name__ == "__main__":
     untranslated = write(translations())
-    print("\n".join(untranslated) or "Everything is translated.")
-    sys.exit(bool(untranslated))
+    if untranslated:
+        print("\n".join(untranslated))
+        sys.exit(1)
+    print("Everything is translated.")
