@@ -22,6 +22,7 @@ from cfpweb.web.http import query
 DUE_WITHIN = timedelta(days=7)
 EXPIRES_WITHIN = timedelta(days=60)
 _LIVE = ~Q(state__in=FROZEN)
+_LACKS_PDF = Q(state=State.ISSUED, report__pdf_sha256="")
 _SEARCHED_FIELDS = ("product__name", "product__model", "product__enterprise__name", "label", "report__number")
 
 
@@ -40,10 +41,9 @@ def _needs() -> dict[str, Need]:
     )
     expiring = Q(state=State.ISSUED, report__valid_until__range=(today - EXPIRES_WITHIN, today + EXPIRES_WITHIN))
     failed = Study.objects.filter(verification.FAILED, state=State.APPROVED).values("pk")
-    lacks_pdf = Q(state=State.ISSUED, report__pdf_sha256="")
     return {
         "review": Need(_("To review"), Q(state=State.SUBMITTED)),
-        "issue": Need(_("To issue"), (Q(state=State.APPROVED) & ~Q(pk__in=failed)) | lacks_pdf),
+        "issue": Need(_("To issue"), (Q(state=State.APPROVED) & ~Q(pk__in=failed)) | _LACKS_PDF),
         "answered": Need(_("Questions answered"), _LIVE & Q(Exists(answered))),
         "due": Need(_("Due within a week, or late"), _LIVE & Q(due__lte=today + DUE_WITHIN)),
         "expiring": Need(_("Report about to expire"), expiring & ~Q(Exists(renewed))),
@@ -84,6 +84,7 @@ def _most_pressing_first(studies: QuerySet[Study], needs: dict[str, Need]) -> Qu
         urgency=Case(*positions, When(_LIVE, then=len(needs)), default=len(needs) + 1),
         valid_until=F("report__valid_until"),
         replaced=Case(When(needs["supplier"].condition, then=True), default=False),
+        lacks_pdf=Case(When(_LACKS_PDF, then=True), default=False),
         has_failed=Case(When(verification.FAILED, then=True), default=False),
     )
     return annotated.order_by("urgency", F("due").asc(nulls_last=True), "-edited_at", "-pk")

@@ -12,7 +12,8 @@ from cfpweb.engine.text import Text, say
 from cfpweb.evidence.models import Evidence, evidence_folder, remove_file_if_unused
 
 MAX_MB = 20
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_OLE = b"\xd0\xcf\x11\xe0"
 # How a file of each type may begin. Plants' systems often export text under the name .xls.
 TYPES = {
     "pdf": (b"%PDF",), "ofd": (_ZIP,), "jpg": (b"\xff\xd8",), "jpeg": (b"\xff\xd8",), "png": (b"\x89PNG",),

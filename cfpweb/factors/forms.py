@@ -82,7 +82,7 @@ class _ValuesForm(DocumentForm):
         gases = [{"gas": gas, "mass": mass} for gas, mass in factor.get("gases", {}).items()]
         super().__init__(data, factor | {"gases": gases})
         self.rule = rule
-        self.homes = {"": "co2e"}
+        self.field_for_key = {"": "co2e"}
         self.saved_factor, _problems = checking.validate(schema.Factor, factor)
         self.confirmation = Div()  # Empty until there is something to confirm.
 

@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 
 from cfpweb import engine
 from cfpweb.issuing import verification
-from cfpweb.jobs import queue
+from cfpweb.jobs import queue, running
+from cfpweb.language import local
 from cfpweb.reports import pango
 from cfpweb.studies.models import State, Study
 
@@ -24,8 +25,7 @@ def obstacles(study: Study) -> list[Obstacle]:
 
     found = []
     if not settings.REDIS_URL and pango.is_missing():  # With Redis, the workers may be on another host.
-        cause = _("The server cannot make PDFs, since it lacks the Pango library. Tell your administrator.")
-        found.append(Obstacle(cause, ""))
+        found.append(Obstacle(local(running.NO_PANGO), ""))
     has_failed = verification.has_failed(study)
     if has_failed:
         cause = _("The verification failed. Mend what it found, and have it verified again.")

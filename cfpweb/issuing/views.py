@@ -155,8 +155,8 @@ def carbon_label(request: Request, study_id: int, form: str) -> HttpResponse:
     report = _report(request, study_id, may_view)
     if form not in ("svg", "png") or not (report.is_public and report.is_valid):
         raise Http404
-    picture = label.label(report, absolute(request, report.public_path))
-    data = drawing.render(picture, "svg") if form == "svg" else drawing.render(picture, "png", dpi=400)
+    draw = label.label(report, absolute(request, report.public_path))
+    data = drawing.render(draw, "svg") if form == "svg" else drawing.render(draw, "png", dpi=400)
     return download(data, "image/svg+xml" if form == "svg" else "image/png", report.number, form)
 
 

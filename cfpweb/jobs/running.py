@@ -16,9 +16,11 @@ from django.utils import timezone
 from cfpweb import engine
 from cfpweb.engine.text import Text, say
 from cfpweb.jobs.models import Job
+from cfpweb.reports import pango
 from cfpweb.studies.rule_files import MissingRuleError
 
 MOST_ATTEMPTS = 3
+NO_PANGO = say("The server cannot make PDFs, since it lacks the Pango library. Tell your administrator.")
 
 log = logging.getLogger(__name__)
 
@@ -104,6 +106,9 @@ def run(job_id: int, work: Callable[[Job], None]) -> None:
         log.info("Job %s (%s) gave way to a newer calculation", job_id, job.task)
     except Exception as error:
         log.exception("Job %s failed", job_id)
-        retry_or_fail(job, say("a fault in the program (%(name)s)", name=type(error).__name__))
+        if pango.is_its_absence(error):
+            fail(job, [engine.Fault(NO_PANGO)])
+        else:
+            retry_or_fail(job, say("a fault in the program (%(name)s)", name=type(error).__name__))
     else:
         log.info("Job %s (%s) of study %s took %.1f s", job_id, job.task, job.study_id, time.monotonic() - start)

@@ -14,7 +14,8 @@ from cfpweb.studies.documents import Document
 from cfpweb.studies.models import Study
 from cfpweb.tabular.grid import Grid, as_text
 
-STRUCTURE_SHEET, IDS_SHEET = "cfpweb", "cfpweb ids"
+STRUCTURE_SHEET = "cfpweb"
+IDS_SHEET = "cfpweb ids"
 _CELL_LENGTH = 30_000
 
 

@@ -62,6 +62,11 @@ def test_without_pango_no_number_is_given(pearl, consultant, monkeypatch):
     assert ("lacks the Pango library" in text(page), IssuedReport.objects.count()) == (True, 0)
 
 
+def test_a_worker_without_pango_says_so(pearl, consultant, monkeypatch):
+    monkeypatch.setattr("cfpweb.reports.pdf.render_pdf", Mock(side_effect=OSError("cannot load library 'libpango'")))
+    assert "lacks the Pango library" in text(consultant.get(consultant.issue(pearl).get_absolute_url()))
+
+
 def test_a_version_holds_until_a_later_one_has_its_pdf(pearl, consultant):
     consultant.issue(pearl)
     second = issue_without_pdf(consultant, correct(consultant, pearl)).study
