@@ -13,6 +13,7 @@ from pypdf import PdfReader
 from benchmarks.measuring import in_new_process, seconds, show, timings
 from benchmarks.models import linked_study
 from cfpweb import paths
+from cfpweb.collector import collect_less_often
 from cfpweb.engine import Study, calculate, parse_study, read_study
 from cfpweb.engine.uncertainty import REPORT_DRAWS
 from cfpweb.presentation import start_without_database
@@ -38,6 +39,7 @@ def _peak_mb() -> float:
 
 def _render(source: str | int, runs: int) -> Measurement:
     """`source` is a demo's name, or the number of lines of a made-up study."""
+    collect_less_often()  # As a worker does.
     start_without_database()
     warm_up = _demo("pearl-mask")
     render_report(warm_up, calculate(warm_up))

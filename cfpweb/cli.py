@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from cfpweb import __version__
+from cfpweb.collector import collect_less_often
 from cfpweb.reports import pango
 from cfpweb.reports.formats import FORMATS
 
@@ -170,6 +171,7 @@ def _on_a_file(options: argparse.Namespace) -> int:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    collect_less_often()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     options = _options(sys.argv[1:] if arguments is None else arguments)

@@ -18,6 +18,7 @@ import django
 from django.conf import settings
 from kombu.transport.sqlalchemy import Transport
 
+from cfpweb.collector import collect_less_often
 from cfpweb.jobs.app import app
 
 _STANDARD_OUTPUT = 1
@@ -80,6 +81,7 @@ def _end_with_the_server() -> None:
 
 
 def main() -> None:
+    collect_less_often()
     threading.Thread(target=_end_with_the_server, daemon=True).start()
     Transport.polling_interval = 0.15  # As an option, kombu would pass it on to SQLAlchemy.
     django.setup()

@@ -66,7 +66,6 @@ def _settle() -> None:
     available_rules(None)
     gc.collect()
     gc.freeze()
-    gc.set_threshold(20_000)
 
 
 def _run(listener: socket.socket, host: str, *, demo: bool) -> None:

@@ -11,18 +11,19 @@ from cfpweb.factors.models import LibraryFactor
 from cfpweb.studies.documents import Document
 from cfpweb.studies.editing import OutdatedError
 from cfpweb.studies.models import Study
-from cfpweb.studies.rights import require
+from cfpweb.studies.rights import require, require_consultant
 
 
 def _require_firms_entry(entry: LibraryFactor, user: User) -> None:
-    require(user.can_manage and entry.firm_id == user.firm_id)
+    require_consultant(user, user.firm_id)
+    require(entry.firm_id == user.firm_id)
 
 
 def save_library_factor(
     data: Document, details: Document, *, by: User, earlier: LibraryFactor | None = None, studies: Iterable[Study] = ()
 ) -> LibraryFactor:
     """With other values than `earlier`, it is the next version. A private one is for `studies` alone."""
-    require(by.can_manage)
+    require_consultant(by, by.firm_id)
     if earlier:
         _require_firms_entry(earlier, by)
     entry = new_version(earlier, by.firm_id, data, details)
@@ -43,5 +44,5 @@ def set_archived(entry: LibraryFactor, archived: bool, *, by: User) -> None:
 
 
 def import_library_table(data: bytes, *, by: User) -> transfer.Imported:
-    require(by.can_manage)
+    require_consultant(by, by.firm_id)
     return transfer.import_table(by.firm_id, data)
