@@ -185,6 +185,7 @@ TIME_ZONE = _environment.time_zone
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [paths.STATIC, ("fonts", paths.CHINESE_FONT.parent)]
 WHITENOISE_USE_FINDERS = True  # So that an install needs no collectstatic.
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000  # A year's bills, photographed one by one.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # A line with a long mix has many.
 MAX_REQUEST_BYTES = 64 * 2**20
 # As much as the server takes, so that pasted cells past their 20 MB reach the view that says so.

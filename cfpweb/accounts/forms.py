@@ -6,6 +6,7 @@ from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm, UserC
 from django.utils.translation import gettext_lazy as _
 
 from cfpweb.accounts.models import Enterprise, User
+from cfpweb.web.conflicts import ConflictCheck
 from cfpweb.web.fields import TextField, helper
 
 
@@ -61,7 +62,7 @@ class PasswordForm(_BriefHints, PasswordChangeForm):
     helper = helper()
 
 
-class EnterpriseForm(forms.ModelForm):
+class EnterpriseForm(ConflictCheck, forms.ModelForm):
     helper = helper()
     name = TextField(_("Enterprise name"), required=True, max_length=1000, help_text=_("In full, as reports print it."))
 

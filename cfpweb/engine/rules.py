@@ -1,13 +1,13 @@
 """Product rules: one YAML file for each standard. docs/product-rules.md gives the format."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple
 
 import yaml
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from cfpweb import paths
 from cfpweb.engine.decoding import decode
@@ -145,6 +145,12 @@ class Outline(_Part):
     chapters: list[Chapter]
 
 
+class _Reference(NamedTuple):
+    place: str
+    name: str | None
+    known: Collection[str]
+
+
 class Rule(_Part):
     key: str
     text: str = Field(repr=False)  # Its file, which an issued report freezes.
@@ -186,34 +192,36 @@ class Rule(_Part):
     def table(self, key: str | None) -> Table | None:
         return self.tables_by_key.get(key or "")
 
-    def _unknown_names(self) -> set[str | None]:
-        stages: set[str | None] = {tick.stage for tick in self.report.ticks}
-        suppliers = set()
-        categories = set()
-        unknown: set[str | None] = set()
-        for table in self.tables:
-            stages.add(table.stage)
-            for section in table.sections:
-                stages |= {section.stage, section.leg_stage}
-                for row in section.rows:
-                    stages |= {row.stage, row.leg_stage}
-                    suppliers.add(row.supplier)
-                    categories.add(row.category)
-                    if row.flow not in section.flows:
-                        unknown.add(row.flow)
-        unknown |= stages - set(self.stages)
-        unknown |= suppliers - {table.key for table in self.tables}
-        unknown |= categories - set(self.categories.choices if self.categories else ())
-        unknown |= {self.family} - set(families())
-        unknown |= set(self.report.required) - set(FIELDS)
-        return unknown
+    def _section_references(self, section: Section, place: str) -> Iterator[_Reference]:
+        yield _Reference(f"{place}.stage", section.stage, self.stages)
+        yield _Reference(f"{place}.leg_stage", section.leg_stage, self.stages)
+        for number, row in enumerate(section.rows):
+            row_place = f"{place}.rows.{number}"
+            yield _Reference(f"{row_place}.stage", row.stage, self.stages)
+            yield _Reference(f"{row_place}.leg_stage", row.leg_stage, self.stages)
+            yield _Reference(f"{row_place}.supplier", row.supplier, self.tables_by_key)
+            yield _Reference(f"{row_place}.flow", row.flow, section.flows)
+            yield _Reference(f"{row_place}.category", row.category, self.categories.choices if self.categories else ())
 
-    @model_validator(mode="after")
-    def _names_resolve(self) -> Self:
-        names = sorted(name for name in self._unknown_names() if name)
-        if names:
-            raise InvalidValueError(say("Unknown names: %(names)s.", names=", ".join(names)))
-        return self
+    def _references(self) -> Iterator[_Reference]:
+        yield _Reference("family", self.family, families())
+        for table in self.tables:
+            yield _Reference(f"tables.{table.key}.stage", table.stage, self.stages)
+            for section in table.sections:
+                yield from self._section_references(section, f"tables.{table.key}.{section.key}")
+        for tick in self.report.ticks:
+            yield _Reference("report.ticks", tick.stage, self.stages)
+        for field in self.report.required:
+            yield _Reference("report.required", field, FIELDS)
+
+    def broken_references(self) -> Iterator[Text]:
+        for place, name, known in self._references():
+            if name and name not in known:
+                yield at_key(place, not_one_of(name, known))
+
+
+def not_one_of(name: str, known: Iterable[str]) -> Text:
+    return say("“%(value)s” is not one of: %(known)s.", value=name, known=", ".join(known))
 
 
 def files_in(folder: Path) -> dict[str, Path]:
@@ -268,6 +276,26 @@ def _refuse_deep_nesting(text: str) -> None:
             raise InvalidValueError(say("It is nested too deeply, or holds too many values."))
 
 
+def _syntax_fault(error: Exception) -> Text:
+    if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
+        return say(
+            "It is not YAML at line %(line)s. Check the indentation, colons and brackets there and above (%(cause)s).",
+            line=error.problem_mark.line + 1,
+            cause=str(error.problem),
+        )
+    return say("It is not YAML: %(cause)s", cause=str(error).splitlines()[0])
+
+
+def _shape_faults(error: ValidationError) -> Iterator[Text]:
+    """With advice on the two slips that YAML invites."""
+    for details, (place, cause) in zip(error.errors(), schema_problems(error), strict=True):
+        if details["type"] == "string_type":
+            cause = say("It must be text. Put it in quotation marks.")
+        elif details["type"] == "model_type" and details.get("ctx", {}).get("class_name") == "Text":
+            cause = say("Give it in both languages, as {zh: …, en: …}.")
+        yield at_key(place, cause)
+
+
 def _parse_yaml(text: str) -> dict[str, object]:
     """Raises InvalidValueError."""
     try:
@@ -276,7 +304,7 @@ def _parse_yaml(text: str) -> dict[str, object]:
     except InvalidValueError:
         raise
     except (yaml.YAMLError, ValueError) as error:  # The latter is for a date such as 2025-13-01.
-        raise InvalidValueError(say("It is not YAML: %(cause)s", cause=" ".join(str(error).split()))) from error
+        raise InvalidValueError(_syntax_fault(error)) from error
     if not isinstance(document, dict):
         raise InvalidValueError(say("It must list keys with their values, such as name, stages and tables."))
     document.pop("anchors", None)  # Only a place to define what the file repeats.
@@ -289,12 +317,15 @@ def _parse_yaml(text: str) -> dict[str, object]:
 def read_rule(key: str, text: str) -> Rule:
     """Raises StudyError, naming every fault."""
     try:
-        return Rule.model_validate({**_parse_yaml(text), "key": key, "text": text})
+        rule = Rule.model_validate({**_parse_yaml(text), "key": key, "text": text})
     except InvalidValueError as error:
         raise invalid_rule(key, [error.text]) from error
     except ValidationError as error:
-        causes = [at_key(place, cause) for place, cause in schema_problems(error)]
-        raise invalid_rule(key, causes) from error
+        raise invalid_rule(key, _shape_faults(error)) from error
+    causes = list(rule.broken_references())
+    if causes:
+        raise invalid_rule(key, causes)
+    return rule
 
 
 def at_key(place: str, cause: Text) -> Text:

@@ -21,10 +21,10 @@ from cfpweb.factors.models import LibraryFactor
 from cfpweb.language import choices, local
 from cfpweb.studies import checking, slots
 from cfpweb.studies.documents import Document
-from cfpweb.studies.dotted import put
 from cfpweb.studies.forms.base import DocumentForm, Panel, grid, wide
 from cfpweb.studies.forms.line import conversion_fields
 from cfpweb.studies.models import Study, StudyFactor
+from cfpweb.web.dotted import put
 from cfpweb.web.fields import NumberField, PercentField, TextField, UnitField, YearField, helper, select, tick
 
 

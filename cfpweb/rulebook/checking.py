@@ -9,13 +9,16 @@ from django.db.models import QuerySet
 
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.findings import CHECKS
-from cfpweb.engine.rules import YAML_LOADER, Chapter, Rule, Section, Table, at_key
+from cfpweb.engine.rules import YAML_LOADER, Chapter, Rule, Section, Table, at_key, not_one_of
 from cfpweb.engine.text import Text, say
 from cfpweb.engine.units import dimension
+from cfpweb.engine.values import storable
+from cfpweb.reports.content import COLOURS
 from cfpweb.reports.parts import PARTS
 from cfpweb.studies.models import Line, Sheet, Study, UnitProcess
 
 _NEEDED_COLUMNS = ("name", "amount", "unit")
+_SHEET_NAME_LENGTH = 30
 _KEY = re.compile(r"\w[\w.()（）-]{0,99}")
 
 
@@ -36,7 +39,7 @@ def _key_problems(keys: list[str]) -> Iterator[Text]:
     for key in keys:
         if problem := key_problem(key):
             yield problem
-    yield from _repetitions(keys)
+    yield from _repetitions(key[:_SHEET_NAME_LENGTH].upper() for key in keys)  # As Excel tells its sheets apart.
 
 
 def _unit_problems(unit: str) -> Iterator[Text]:
@@ -62,7 +65,7 @@ def _section_problems(section: Section, rule: Rule) -> Iterator[Text]:
     for row in section.rows:
         yield from _unit_problems(row.unit)
         if row.gas and not rule.gwp_set.find(row.gas):
-            yield say("Unknown names: %(names)s.", names=row.gas)
+            yield say("Unknown gas “%(gas)s”.", gas=row.gas)
 
 
 def _table_problems(table: Table, rule: Rule) -> Iterator[Text]:
@@ -82,25 +85,43 @@ def _part_names(chapters: list[Chapter]) -> Iterator[str]:
         yield from _part_names(chapter.sections)
 
 
-def _repeated_keys(text: str) -> Iterator[Text]:
-    """YAML keeps the last value in silence."""
+def _nodes(text: str) -> Iterator[yaml.Node]:
+    """Each once, however many aliases lead to it."""
     waiting = [yaml.compose(text, YAML_LOADER)]
     visited = set()
     while waiting:
         node = waiting.pop()
-        if node in visited:  # Through an alias.
+        if node is None or node in visited:
             continue
         visited.add(node)
+        yield node
         if isinstance(node, yaml.SequenceNode):
             waiting += node.value
         elif isinstance(node, yaml.MappingNode):
             waiting += [value for _key, value in node.value]
-            yield from _repetitions(str(key.value) for key, _value in node.value)
+
+
+def _node_problems(node: yaml.Node) -> Iterator[Text]:
+    """What reading the file passes over in silence."""
+    if isinstance(node, yaml.ScalarNode):
+        try:
+            storable(node.value)
+        except InvalidValueError as error:
+            yield error.text
+    elif isinstance(node, yaml.MappingNode):
+        yield from _repetitions(str(key.value) for key, _value in node.value)
+        if any(key.value in ("zh", "en") and not str(value.value).strip() for key, value in node.value):
+            yield say("This must not be empty.")
 
 
 def rule_problems(rule: Rule) -> Iterator[Text]:
     """Each would otherwise show only later, on a table's page or in a report."""
-    yield from _repeated_keys(rule.text)
+    for node in _nodes(rule.text):
+        for problem in _node_problems(node):
+            yield say("Line %(line)s: %(cause)s", line=node.start_mark.line + 1, cause=problem)
+    for key, stage in rule.stages.items():
+        if stage.colour and stage.colour not in COLOURS:
+            yield at_key(f"stages.{key}.colour", not_one_of(stage.colour, COLOURS))
     if not rule.default_boundary:
         yield at_key("stages", say("It needs at least one stage that is not optional."))
     if not rule.tables:

@@ -74,7 +74,7 @@ def _read_upload(name: str, data: bytes) -> Rule:
         raise _refusal(say("The file's name is the rule's key: %(cause)s", cause=problem))
     if len(data) > MAX_KB * 2**10:
         raise _refusal(say("The file is larger than %(size)s kB.", size=MAX_KB))
-    if file.stem in shipped_files():
+    if file.stem.lower() in shipped_files():
         raise _refusal(say("%(file)s is a shipped rule. Give your own file another name.", file=name))
     rule = decode_rule(file.stem, data)
     problems = list(checking.rule_problems(rule))

@@ -11,11 +11,11 @@ from cfpweb.sheets import choices
 from cfpweb.sheets.files import SourceFile
 from cfpweb.studies import rows
 from cfpweb.studies.documents import Document, fill_line, line_document
-from cfpweb.studies.dotted import put
 from cfpweb.studies.models import Line
 from cfpweb.tabular.asking import Remark
 from cfpweb.tabular.kinds import ELECTRICITY, may_be_converted, supply_in_name
 from cfpweb.tabular.rows import Row, digits
+from cfpweb.web.dotted import put
 
 # The column of a key that the engine may find fault with.
 COLUMNS = {

@@ -10,8 +10,8 @@ from cfpweb import engine
 from cfpweb.engine import schema
 from cfpweb.engine.descriptions import GROUPS
 from cfpweb.engine.text import say
-from cfpweb.studies.dotted import is_blank
 from cfpweb.studies.models import AWAITS_CHOICE, Line, Sheet, Study, UnitProcess
+from cfpweb.web.dotted import is_blank
 
 Document = dict[str, Any]
 

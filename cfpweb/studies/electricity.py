@@ -8,8 +8,8 @@ from cfpweb.engine.schema import Factor
 from cfpweb.engine.terms import factor_intensity
 from cfpweb.engine.units import ratio
 from cfpweb.studies.documents import Document
-from cfpweb.studies.dotted import put
 from cfpweb.tabular.kinds import supply_in_name
+from cfpweb.web.dotted import put
 
 CLAIMED_SUPPLIES = ("own", "direct", "contract")  # They need evidence.
 

@@ -12,8 +12,8 @@ from cfpweb.engine.units import dimension
 from cfpweb.engine.vocabulary import FLOW_KEYS
 from cfpweb.language import local
 from cfpweb.studies.documents import Document
-from cfpweb.studies.dotted import put
 from cfpweb.studies.models import Line, UnitProcess
+from cfpweb.web.dotted import put
 
 
 def section_flows(process: UnitProcess, section: Section) -> list[str]:

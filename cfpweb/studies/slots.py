@@ -17,8 +17,8 @@ from cfpweb.engine.vocabulary import MODES
 from cfpweb.language import local
 from cfpweb.studies import checking
 from cfpweb.studies.documents import Document, line_document
-from cfpweb.studies.dotted import put
 from cfpweb.studies.models import Line, Study
+from cfpweb.web.dotted import put
 
 _NEED_NO_FACTOR = ("emission", "removal")
 _LINES_PER_QUERY = 50

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from cfpweb.studies.documents import LINE_KEYS, Document, fill_line, header_document
-from cfpweb.studies.dotted import is_blank
 from cfpweb.studies.models import Line, Sheet, StudyFactor, UnitProcess
+from cfpweb.web.dotted import is_blank
 
 Part = Line | UnitProcess | Sheet | StudyFactor
 

@@ -12,8 +12,8 @@ from cfpweb.engine.numbers import plain
 from cfpweb.engine.sources import source_text
 from cfpweb.engine.text import Text, say
 from cfpweb.language import join, local
-from cfpweb.studies.dotted import is_blank
 from cfpweb.studies.models import AWAITS_CHOICE, Study
+from cfpweb.web.dotted import is_blank
 
 _LABELS = {
     "name": say("Name"), "name_en": say("English name"), "amount": say("Amount"), "unit": say("Unit"),

@@ -12,7 +12,7 @@ from cfpweb.studies.documents import Document
 from cfpweb.studies.editing import Edit, UnseenChangeError, editing
 from cfpweb.studies.models import Study
 from cfpweb.studies.rights import Right, may_enter, may_manage
-from cfpweb.studies.seen import refuse_unseen_text
+from cfpweb.studies.seen import refuse_unseen_text, require_seen
 
 
 @contextmanager
@@ -35,10 +35,14 @@ def right_to_describe(group: str) -> Right:
     return may_manage
 
 
-def describe(study: Study, group: str, values: Document, *, by: User, seen_basis: str | None = None) -> None:
-    """A verification is about the latest result. Raises UnseenChangeError if `seen_basis` names another."""
+def describe(
+    study: Study, group: str, values: Document, *, by: User, seen: int | None = None, seen_basis: str | None = None
+) -> None:
+    """A verification is about the study and its latest result. Raises UnseenChangeError if its writer saw others."""
     with _editing_words(study, by=by, right=right_to_describe(group)) as edit:
         if group == "verification":
+            if values and seen is not None and values != verification.record_of(study):
+                require_seen(study, seen)
             basis = verification.latest_basis(study)
             if values and seen_basis is not None and seen_basis != basis:
                 raise UnseenChangeError

@@ -14,8 +14,9 @@ from cfpweb.studies.documents import descriptions_document
 from cfpweb.studies.editing import UnseenChangeError
 from cfpweb.studies.forms.descriptions import DescriptionForm
 from cfpweb.studies.rights import may_review, may_view, require
+from cfpweb.studies.seen import latest_change
 from cfpweb.texts import commands
-from cfpweb.web.http import posted
+from cfpweb.web.http import posted, whole_number
 
 
 def description(request: Request, study_id: int, group: str) -> HttpResponse:
@@ -25,19 +26,22 @@ def description(request: Request, study_id: int, group: str) -> HttpResponse:
     may_describe = commands.right_to_describe(group)
     editable = may_describe(request.user, study)
     require(editable or request.method != "POST")
+    context: dict[str, object] = {"study": study, "group": group, "editable": editable}
+    if group == "verification":
+        context |= {"seen": latest_change(study), "basis": verification.latest_basis(study)}
     values = descriptions_document(study).get(group, {})
     form = DescriptionForm(posted(request), request.FILES or None, group, values, study.product_rule.report.required)
     if form.is_valid():
         try:
-            commands.describe(study, group, form.document, by=request.user, seen_basis=request.POST.get("basis"))
+            seen = whole_number(request.POST.get("seen", ""))
+            commands.describe(
+                study, group, form.document, by=request.user, seen=seen, seen_basis=request.POST.get("basis")
+            )
         except UnseenChangeError:
-            cause = _("The result changed while you were writing. Read it in another tab, and then save again.")
+            cause = _("The study changed while you were writing. Read its history in another tab, and save again.")
             form.add_error(None, cause)
         else:
             messages.success(request, _("Saved."))
             return redirect(request.path)
     tabs = [(key, title) for key, (title, _model) in GROUPS.items() if request.user.can_review or key in CLERKS_GROUPS]
-    context = {"study": study, "form": form, "group": group, "tabs": tabs, "editable": editable}
-    if group == "verification":
-        context["basis"] = verification.latest_basis(study)
-    return render(request, "texts/description.html", context)
+    return render(request, "texts/description.html", context | {"form": form, "tabs": tabs})

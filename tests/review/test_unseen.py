@@ -104,7 +104,7 @@ def test_an_opinion_is_not_taken_for_a_result_that_its_writer_never_saw(pearl, c
     consultant.calculate(pearl)
     before = afresh(pearl).verified_basis
     refusal = verify(verifier, pearl, opened, outcome="passed", opinion="All is well.")
-    assert "The result changed while you were writing" in text(refusal)
+    assert "The study changed while you were writing" in text(refusal)
     assert afresh(pearl).verified_basis == before
     verify(verifier, pearl, refusal)
     assert afresh(pearl).descriptions["verification"]["opinion"] == "All is well."
@@ -118,3 +118,48 @@ def test_an_opinion_changed_after_approval_is_not_issued_unseen(pearl, consultan
     assert (afresh(pearl).state, "Meter the pumps next year." in text(refusal)) == ("approved", True)
     consultant.submit(refusal)
     assert afresh(pearl).state == "issued"
+
+
+def test_nor_is_an_opinion_taken_for_texts_that_its_writer_never_saw(pearl, consultant, other):
+    opened = consultant.get(f"/studies/{pearl.pk}/descriptions/verification/")
+    write(other, pearl, "interpretation", "Rewritten meanwhile.")
+    assert "The study changed while" in text(verify(consultant, pearl, opened, outcome="passed", opinion="Fine."))
+    assert afresh(pearl).descriptions.get("verification", {}).get("opinion") != "Fine."
+
+
+@pytest.mark.parametrize("page", ["edit/", "products/{product}/"])
+def test_a_renaming_is_not_undone_unseen(page, pearl, consultant, other):
+    url = f"/enterprises/{pearl.product.enterprise_id}/{page.format(product=pearl.product_id)}"
+    opened = consultant.get(url)
+    other.submit(other.get(url), {"name": "Their name"})
+    refusal = consultant.submit(opened, {"name": "My name"})
+    assert ("Their name" in text(refusal), "My name" in text(other.get("/"))) == (True, False)
+    consultant.submit(refusal)
+    assert "My name" in text(other.get("/"))
+
+
+def test_a_verifier_who_has_just_joined_is_not_dropped_unseen(pearl, consultant, visitor):
+    verifier = visitor("verifier").user
+    opened = consultant.get(f"/studies/{pearl.pk}/scope/")
+    pearl.verifiers.add(verifier)
+    assert f"Verifiers who may read it: {verifier.username}" in text(consultant.submit(opened, {"label": "Mine"}))
+    assert pearl.verifiers.get() == verifier
+
+
+def test_a_library_factor_that_got_a_new_version_meanwhile(consultant, other, firm):
+    typed = {"name": "Tea", "co2e": "1", "per": "kg", "citation": "Made up"}
+    consultant.submit(consultant.get("/library/new/"), typed)
+    url = f"/library/{firm.factors.get().pk}/edit/"
+    opened = consultant.get(url)
+    other.submit(other.get(url), {"co2e": "2"})
+    refusal = consultant.submit(opened, {"co2e": "3"})
+    assert ("Someone else changed" in text(refusal), firm.factors.get(archived=False).data["co2e"]) == (True, 2)
+    consultant.submit(refusal)
+    assert firm.factors.values_list("version", "data__co2e").get(archived=False) == (3, 3)
+
+
+def test_a_conflict_lists_only_what_differs(pearl, consultant, other):
+    url = f"/studies/{pearl.pk}/lines/{pearl.lines.get(key='cleaning-1').pk}/"
+    opened = consultant.get(url)
+    other.submit(other.get(url), {"note": "Theirs"})
+    assert consultant.submit(opened).context["form"].conflicts == [("Note", "Theirs")]

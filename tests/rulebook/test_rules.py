@@ -18,6 +18,7 @@ from tests.visitor import text
 TEA = tea_rule()
 GARDEN = study(process("garden", gas("fertiliser", 1, "N2O"), stage="growing"), rule="tea")
 N2O_BY_AR6, N2O_BY_AR4 = 273, 298
+SECOND_TABLE = TEA[TEA.index("  - key: A.1") : TEA.index("report:")].replace("A.1", "a.1")
 MANY_VALUES = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40))
 
 
@@ -94,13 +95,22 @@ def test_a_rule_saved_by_notepad(encoding, consultant):
         (b"PK\x03\x04\xff\xff\x00", "is invalid"),
         (TEA.replace("gwp: AR6", "gwp: AR7"), "gwp: “AR7” is not one of"),
         (TEA.replace("combine:", "combin:"), "Unknown key “combin”"),
-        (TEA.replace("stage: growing", "stage: picking"), "Unknown names: picking"),
+        (
+            TEA.replace("stage: growing", "stage: picking"),
+            "tables.A.1.stage: “picking” is not one of: growing, brewing",
+        ),
         (TEA.replace('"energy:fuel"', '"energy:coal"'), "Unknown flow “energy:coal”"),
         (TEA.replace("low-quality", "bad-quality"), "unknown finding “bad-quality”"),
         (TEA.replace("collection_tables", "tables"), "unknown report part “tables”"),
         (TEA.replace("key: A.1", "key: A/1"), "“A/1” cannot be a key"),
         (TEA.replace("          unit: {zh: 单位, en: Unit}\n", ""), "tables.A.1.inputs: It lacks these columns: unit"),
         (TEA.replace("\nunit: kg", "\nunit: kgg"), "unit: Unknown unit"),
+        (TEA.replace("key: A.1", "key: 1"), "Put it in quotation marks"),
+        (TEA.replace("{zh: 茶叶, en: Tea}", "茶叶"), "name: Give it in both languages"),
+        (TEA.replace("en: Tea}", 'en: ""}'), "Line 1: This must not be empty"),
+        (TEA.replace("en: Tea}", r'en: "T\vea"}'), "Line 1: The text holds a control character"),
+        (TEA.replace("raw_materials", "green"), "stages.growing.colour"),
+        (TEA.replace("report:", SECOND_TABLE + "report:"), "“A.1” is used more than once"),
         (TEA.replace("0.10", "10"), "between 0 and 1"),
         (TEA.replace("colour: raw_materials", "optional: true"), "one stage that is not optional"),
         (TEA.replace("combine: minimum", "combine: minimum\ngwp: AR4"), "“gwp” is used more than once"),
@@ -113,7 +123,7 @@ def test_a_malformed_rule_is_refused_with_its_cause(content, cause, consultant):
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("general.yaml", "is a shipped rule"), ("tea.txt", "ends in .yaml"), ("a b.yaml", "be a key")]
+    ("name", "cause"), [("General.yaml", "is a shipped rule"), ("tea.txt", "ends in .yaml"), ("a b.yaml", "be a key")]
 )
 def test_a_bad_name_is_refused(name, cause, consultant):
     assert cause in text(upload(consultant, TEA, name))

@@ -11,12 +11,12 @@ from cfpweb.factors.suggestions import Suggestion
 from cfpweb.factors.versions import Update
 from cfpweb.studies import slots
 from cfpweb.studies.documents import Document, fill_line
-from cfpweb.studies.dotted import put
 from cfpweb.studies.editing import OutdatedError, editing
 from cfpweb.studies.models import Line, Study, StudyFactor
 from cfpweb.studies.rights import may_manage, may_oversee, require_right
 from cfpweb.studies.slots import Slot
 from cfpweb.studies.snapshots import Change, part_snapshot
+from cfpweb.web.dotted import put
 
 
 class _Picks:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -98,10 +98,20 @@ def detail(request: Request, entry_id: int) -> HttpResponse:
     return render(request, "factors/entry.html", context)
 
 
+def _entry_to_edit(request: Request, entry_id: int) -> LibraryFactor:
+    """A page may have been open while a colleague saved the next version. Its form then shows the conflict."""
+    firms_entries = _entries(request).exclude(firm=None)
+    entry = get_object_or_404(firms_entries, pk=entry_id)
+    if not entry.archived:
+        return entry
+    latest = firms_entries.filter(series=entry.series, archived=False).order_by("version").last()
+    if latest is None or "version" not in request.POST:
+        raise Http404
+    return latest
+
+
 def edit(request: Request, entry_id: int | None = None) -> HttpResponse:
-    earlier = None
-    if entry_id is not None:
-        earlier = get_object_or_404(_entries(request).exclude(firm=None), pk=entry_id, archived=False)
+    earlier = None if entry_id is None else _entry_to_edit(request, entry_id)
     require(request.user.can_manage)
     initial = earlier or LibraryFactor(data=estimates.fuel_factor(query(request, "fuel")))
     form = LibraryForm(posted(request), initial, request.user)

@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 
 from crispy_forms.layout import HTML, Div, Field, LayoutObject
 from django import forms
-from django.db.models import QuerySet
 from django.http import QueryDict
 from django.template.loader import render_to_string
 from django.utils.datastructures import MultiValueDict
@@ -20,10 +19,10 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from cfpweb.engine.errors import Problem
-from cfpweb.engine.findings import digest
 from cfpweb.language import local
 from cfpweb.studies.documents import Document
-from cfpweb.studies.dotted import dig, is_blank, put
+from cfpweb.web.conflicts import ConflictCheck
+from cfpweb.web.dotted import dig, is_blank, put
 from cfpweb.web.fields import TextField
 
 SPARE_ROWS = 4
@@ -63,18 +62,7 @@ class Panel(LayoutObject):
         return render_to_string("studies/panel.html", self.context | {"body": body, "faulty": faulty})
 
 
-def _saved_text(field: forms.Field, value: Any) -> str:
-    """A saved value as its field shows it."""
-    if isinstance(value, str):
-        labels = dict(getattr(field, "choices", []))
-        if labels.get(value):
-            return str(labels[value])
-    if is_blank(value):
-        return "—"
-    return str(field.prepare_value(value))
-
-
-class DocumentForm(forms.Form):
+class DocumentForm(ConflictCheck, forms.Form):
     use_required_attribute = False  # The server says what is missing, in the page's language.
 
     def __init__(
@@ -185,41 +173,8 @@ class DocumentForm(forms.Form):
     def problems(self, document: Document) -> Iterable[Problem]:
         raise NotImplementedError
 
-    def saved_values(self) -> dict[str, Any]:
-        values = {}
-        for name, field in self.fields.items():
-            if isinstance(field, forms.FileField):
-                continue
-            value = self[name].initial
-            if not is_blank(value) and not isinstance(value, QuerySet):
-                values[name] = value
-        return values
-
-    @property
-    def version(self) -> str:
-        """Of the saved values that this form would replace. The page sends it back."""
-        return digest(self.saved_values())
-
-    @property
-    def is_overtaken(self) -> bool:
-        return self.data.get("version", self.version) != self.version
-
-    @property
-    def conflicts(self) -> list[tuple[str, str]]:
-        """What someone else has saved meanwhile, where it is not what was typed here."""
-        if not self.is_overtaken:
-            return []
-        conflicts = []
-        for name in self.changed_data:
-            field = self.fields[name]
-            conflicts.append((str(field.label), _saved_text(field, self[name].initial)))
-        return conflicts
-
     def clean(self) -> None:
-        if self.conflicts:
-            self.add_error(
-                None, _("Someone else changed this while you were editing. Nothing of theirs was overwritten.")
-            )
+        super().clean()
         if self.errors:
             return  # The document would lack what could not be read.
         self.document = self.merge()

@@ -12,10 +12,10 @@ from cfpweb.engine.numbers import percent
 from cfpweb.engine.vocabulary import FLOWS, MODES, RESTS
 from cfpweb.language import choices
 from cfpweb.studies.documents import Document
-from cfpweb.studies.dotted import dig
 from cfpweb.studies.forms.base import Panel, grid, wide
 from cfpweb.studies.forms.line import MONTHS_HINT, LineForm, conversion_fields
 from cfpweb.studies.models import Line
+from cfpweb.web.dotted import dig
 from cfpweb.web.fields import NumberField, PercentField, TextField, UnitField, helper, select, tick
 
 
@@ -106,7 +106,7 @@ class EditorForm(LineForm):
 
     def consultant_panels(self) -> list[Panel]:
         process_names = [(pk, f"{process.sheet.key} {process.name}") for pk, process in self.processes.items()]
-        process_field = select(_("Unit process"), process_names, required=True, initial=self.line.process_id)
+        process_field = select(_("Unit process"), process_names, required=True, initial=str(self.line.process_id))
         previous = self.group(
             "previous",
             amount=NumberField(_("Amount")),

@@ -38,6 +38,7 @@ from cfpweb.studies.forms.unit import (
 from cfpweb.studies.models import Product, Study
 from cfpweb.studies.rescaling import UnitChange, tables_for_one_unit
 from cfpweb.studies.rule_files import available_rules
+from cfpweb.web.conflicts import ConflictCheck
 from cfpweb.web.fields import DayField, NumberField, TextField, UnitField, YearField, helper, select, tick
 
 
@@ -285,7 +286,7 @@ class ScopeForm(_ChangedScopeForm):
         return typed if typed == self.study.functional_unit.get("conversion") else None
 
 
-class ProductForm(forms.ModelForm):
+class ProductForm(ConflictCheck, forms.ModelForm):
     helper = helper()
     name = TextField(gettext_lazy("Product name"), required=True, max_length=1000)
     model = TextField(gettext_lazy("Model or specification"), max_length=1000)
@@ -295,6 +296,7 @@ class ProductForm(forms.ModelForm):
         fields = ["name", "model"]
 
     def clean(self) -> None:
+        super().clean()
         others = self.instance.enterprise.products.exclude(pk=self.instance.pk)
         if not self.errors and others.filter(**self.cleaned_data).exists():
             self.add_error("name", _("The enterprise already has this product."))
