@@ -18,7 +18,7 @@ from cfpweb.jobs import queue
 from cfpweb.jobs.models import Job
 from cfpweb.studies import transitions
 from cfpweb.studies.duplicating import copy_rows, duplicate
-from cfpweb.studies.editing import editing, editing_unasked, log_start
+from cfpweb.studies.editing import UnseenChangeError, editing, editing_unasked, log_start
 from cfpweb.studies.models import State, Study
 from cfpweb.studies.rights import may_oversee, require_right
 from cfpweb.studies.seen import require_seen
@@ -84,7 +84,14 @@ def _freeze(report: IssuedReport, content: engine.Study, calculation: Job) -> No
 
 
 def issue(
-    study: Study, *, by: User, valid_until: date, language: str, site_url: str = "", seen: int | None = None
+    study: Study,
+    *,
+    by: User,
+    valid_until: date,
+    language: str,
+    site_url: str = "",
+    seen: int | None = None,
+    seen_outdated_offers: int | None = None,
 ) -> IssuedReport:
     """Freezes the study and asks for its PDF. With the site's address, the report is published once that exists.
 
@@ -112,6 +119,8 @@ def issue(
     with _firms_turn(by), editing(study, by=by, right=may_oversee) as edit:
         if seen is not None:
             require_seen(study, seen)
+        if seen_outdated_offers is not None and study.offers.outdated().count() > seen_outdated_offers:
+            raise UnseenChangeError  # A supplier's report has just been replaced or withdrawn.
         report.study = study
         report.number, report.version = _number(study)
         _freeze(report, content, calculation)

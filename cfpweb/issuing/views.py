@@ -57,6 +57,7 @@ def _issue_as_typed(request: Request, study: Study, form: IssueForm) -> IssuedRe
         language=form.cleaned_data["language"],
         site_url=absolute(request, "/").rstrip("/") if form.cleaned_data["publish"] else "",
         seen=whole_number(request.POST.get("seen", "")),
+        seen_outdated_offers=whole_number(request.POST.get("outdated_offers", "")),
     )
 
 

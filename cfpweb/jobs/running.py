@@ -17,6 +17,7 @@ from cfpweb import engine
 from cfpweb.engine.text import Text, say
 from cfpweb.jobs.models import Job
 from cfpweb.reports import pango
+from cfpweb.studies.models import Study
 from cfpweb.studies.rule_files import MissingRuleError
 
 MOST_ATTEMPTS = 3
@@ -102,8 +103,8 @@ def run(job_id: int, work: Callable[[Job], None]) -> None:
         fail(job, error.faults)
     except MissingRuleError as error:
         fail(job, [engine.Fault(say("The product rule “%(key)s” is missing or unreadable.", key=error.key))])
-    except Job.DoesNotExist:
-        log.info("Job %s (%s) gave way to a newer calculation", job_id, job.task)
+    except (Job.DoesNotExist, Study.DoesNotExist):
+        log.info("Job %s (%s) gave way to a newer calculation, or its study is deleted", job_id, job.task)
     except Exception as error:
         log.exception("Job %s failed", job_id)
         if pango.is_its_absence(error):

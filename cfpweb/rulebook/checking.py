@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.findings import CHECKS
+from cfpweb.engine.layout import OTHER
 from cfpweb.engine.rules import YAML_LOADER, Chapter, Rule, Section, Table, at_key, not_one_of
 from cfpweb.engine.text import Text, say
 from cfpweb.engine.units import dimension
@@ -58,6 +59,8 @@ def _section_problems(section: Section, rule: Rule) -> Iterator[Text]:
     missing = [column for column in needed if column not in section.columns]
     if missing:
         yield say("It lacks these columns: %(names)s.", names=", ".join(missing))
+    if section.key == OTHER.key:
+        yield say("The key “%(key)s” is taken by the rows that fit no section. Choose another.", key=section.key)
     if not section.flows:
         yield say("It needs at least one flow.")
     if "category" in section.columns and rule.categories is None:

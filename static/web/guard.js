@@ -18,8 +18,13 @@
 document.addEventListener("input", ({ target }) => target.closest("form[data-guard]")?.setAttribute("data-dirty", ""));
 
 // A form that is sent as a whole page is no longer at risk. htmx forms are replaced by their answer.
-document.addEventListener("submit", ({ target, defaultPrevented }) => {
-  if (!defaultPrevented) target.removeAttribute("data-dirty");
+// A double click sends it once, or it could create a study twice.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (event.defaultPrevented) return;
+  if (event.timeStamp - form.dataset.sentAt < 1000) return event.preventDefault();
+  form.dataset.sentAt = event.timeStamp;
+  form.removeAttribute("data-dirty");
 });
 
 addEventListener("beforeunload", (event) => {

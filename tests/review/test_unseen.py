@@ -163,3 +163,17 @@ def test_a_conflict_lists_only_what_differs(pearl, consultant, other):
     opened = consultant.get(url)
     other.submit(other.get(url), {"note": "Theirs"})
     assert consultant.submit(opened).context["form"].conflicts == [("Note", "Theirs")]
+
+
+def test_a_suppliers_withdrawal_is_seen_before_issuing(pearl, stored, consultant, other, quick_pdf):
+    consultant.issue(pearl)
+    mask = stored(demo("pearl-mask"))
+    consultant.post(f"/studies/{pearl.pk}/issue/offer/", {"study": mask.pk, "consent": "In writing."})
+    consultant.calculate(mask)
+    consultant.approve(mask)
+    opened = consultant.get(f"/studies/{mask.pk}/issue/")
+    other.post(f"/studies/{pearl.pk}/issue/withdraw/", {"text": "A wrong bill."})
+    refusal = consultant.submit(opened)
+    assert (afresh(mask).state, len(refusal.context["outdated_offers"])) == ("approved", 1)
+    consultant.submit(refusal)
+    assert afresh(mask).state == "issued"

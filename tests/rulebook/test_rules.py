@@ -111,6 +111,7 @@ def test_a_rule_saved_by_notepad(encoding, consultant):
         (TEA.replace("en: Tea}", r'en: "T\vea"}'), "Line 1: The text holds a control character"),
         (TEA.replace("raw_materials", "green"), "stages.growing.colour"),
         (TEA.replace("report:", SECOND_TABLE + "report:"), "“A.1” is used more than once"),
+        (TEA.replace("key: inputs", "key: other"), "“other” is taken"),
         (TEA.replace("0.10", "10"), "between 0 and 1"),
         (TEA.replace("colour: raw_materials", "optional: true"), "one stage that is not optional"),
         (TEA.replace("combine: minimum", "combine: minimum\ngwp: AR4"), "“gwp” is used more than once"),

@@ -2,7 +2,7 @@
 
 from django.db import transaction
 
-from cfpweb.accounts.commands import set_firm_details
+from cfpweb.accounts.commands import lock_firm, set_firm_details
 from cfpweb.accounts.models import Enterprise, Firm, User
 from cfpweb.studies.commands.scope import write_description
 from cfpweb.studies.documents import Document
@@ -12,7 +12,8 @@ from cfpweb.studies.rights import may_manage, require_consultant
 
 
 def find_product(firm: Firm, enterprise_name: str, name: str, model: str) -> Product:
-    """Within a command. What is not there is created."""
+    """Within a command. What is not there is created. It locks the firm, which also holds its rules as they are."""
+    lock_firm(firm.pk)
     enterprise = firm.enterprises.filter(name=enterprise_name).first() or firm.enterprises.create(name=enterprise_name)
     return product_of(enterprise, name, model)
 
