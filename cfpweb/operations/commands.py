@@ -14,6 +14,7 @@ from cfpweb.operations import server, startup
 from cfpweb.operations.manage import manage
 from cfpweb.operations.startup import RefusalError, migrate, sole_use, start_django
 from cfpweb.reports import pango
+from cfpweb.web.migrating import is_fully_migrated
 from cfpweb.web.storage import is_from_full_disk
 
 
@@ -65,6 +66,8 @@ def _audit(options: Namespace) -> int:
     from cfpweb.issuing.audit import examine, lost_evidence
     from cfpweb.issuing.models import IssuedReport
 
+    if not is_fully_migrated():
+        print("Upgrading the database first. An earlier release will no longer open it.", file=sys.stderr)
     migrate()
     count = 0
     differing = 0
@@ -98,6 +101,8 @@ def _backup(options: Namespace) -> int:
 
 
 def _restore(options: Namespace) -> int:
+    if not options.file.is_file():
+        raise RefusalError(f"There is no file {options.file}.")
     start_django()
     from cfpweb.operations.backup import restore, rules_folder
     from cfpweb.operations.lost_evidence import describe_evidence, evidence_not_on_disk

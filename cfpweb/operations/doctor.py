@@ -17,6 +17,7 @@ from cfpweb.environment import SettingError, ignored_settings, read_environment
 from cfpweb.operations import startup
 from cfpweb.reports import pango
 from cfpweb.web.http import LOOPBACK_NAMES
+from cfpweb.web.migrating import is_fully_migrated
 from cfpweb.web.storage import folder_state, is_from_full_disk, probe_database
 
 OK = "ok"
@@ -71,6 +72,8 @@ def _free_mb(folder: Path) -> int:
 
 def check_disk() -> Verdict:
     folder = data_dir()
+    if folder.is_file():
+        return Verdict(FAILED, f"{folder} is a file.", "Name a folder in CFPWEB_DATA_DIR.")
     if not folder.is_dir():
         return Verdict(FAILED, f"There is no data folder {folder}.", startup.HOW_TO_INSTALL)
     try:
@@ -169,41 +172,60 @@ def check_worker() -> Verdict:
     return Verdict(FAILED, "No worker answers.", "Run `cfpweb worker` with the same variables as the server.")
 
 
-def _missing_rules() -> list[str]:
-    """Empty while the database cannot say; its own check tells why."""
-    from cfpweb.engine.rules import rule_keys
-    from cfpweb.rulebook.folder import missing_keys
-    from cfpweb.web.migrating import is_fully_migrated
-
+def _database_is_ready() -> bool:
+    """If not, its own check tells why."""
     try:
-        if not startup.has_tables() or not is_fully_migrated():
-            return []
-        return [key for key in missing_keys() if key not in rule_keys()]
+        return startup.has_tables() and is_fully_migrated()
     except Error:
-        return []
+        return False
+
+
+def _folder_faults(folder: Path) -> list[str]:
+    from cfpweb.engine.rules import files_in
+    from cfpweb.rulebook.folder import file_problems, misfit_problems, misnamed_files
+
+    faults = misnamed_files(folder)
+    for file in files_in(folder).values():
+        problems = file_problems(file)
+        if not problems and _database_is_ready():
+            problems = misfit_problems(file)
+        faults += problems
+    return faults
 
 
 def check_rules() -> Verdict:
-    from cfpweb.engine.rules import files_in, shipped_files
-    from cfpweb.rulebook.folder import configured_folder, file_problems
+    from cfpweb.engine.rules import rule_keys, shipped_files
+    from cfpweb.rulebook.folder import configured_folder, file_problems, missing_keys
 
-    files = list(shipped_files().values())
-    folder = configured_folder()
-    if folder:
-        if not folder.is_dir():
-            return Verdict(FAILED, f"There is no folder {folder}.", "Correct CFPWEB_RULES_DIR, or unset it.")
-        files += files_in(folder).values()
     faults = []
-    for file in files:
+    for file in shipped_files().values():
         faults += file_problems(file)
+    folder = configured_folder()
+    if folder and not folder.is_dir():
+        return Verdict(FAILED, f"There is no folder {folder}.", "Correct CFPWEB_RULES_DIR, or unset it.")
+    if folder:
+        faults += _folder_faults(folder)
     if faults:
         remedy = "\n".join([*faults, "Correct each, or move it out of the folder."])
         return Verdict(FAILED, "Some rule files have faults.", remedy)
-    missing = _missing_rules()
+    if not _database_is_ready():
+        return Verdict(OK, "The rule files are sound.")
+    missing = ", ".join(f"{key}.yaml" for key in missing_keys() if key not in rule_keys())
     if missing:
-        names = ", ".join(f"{key}.yaml" for key in missing)
-        return Verdict(FAILED, f"Studies follow rules that are missing: {names}.", "Upload each under Product rules.")
-    return Verdict(OK, f"{len(files)} rule files are sound, and no study lacks its rule.")
+        return Verdict(FAILED, f"Studies follow rules that are missing: {missing}.", "Upload each under Product rules.")
+    return Verdict(OK, "The rule files are sound, and no study lacks its rule.")
+
+
+def check_evidence() -> Verdict:
+    from cfpweb.operations.lost_evidence import describe_evidence, evidence_not_on_disk
+
+    if not _database_is_ready():
+        return Verdict(SKIPPED, "It needs the database.")
+    lost = evidence_not_on_disk()
+    if lost:
+        remedy = "\n".join([*describe_evidence(lost)[:20], "Copy each from a backup into the data folder."])
+        return Verdict(FAILED, f"Files missing: {len(lost)}.", remedy)
+    return Verdict(OK, "Every file is there. `cfpweb backup` also checks their content.")
 
 
 def _check_public_url() -> Verdict:
@@ -264,6 +286,7 @@ _CHECKS: dict[str, Callable[[], Verdict]] = {
     "broker": check_broker,
     "worker": check_worker,
     "rules": check_rules,
+    "evidence": check_evidence,
     "public address": check_address,
 }
 _NEED_NO_SETTINGS = ("fonts", "Pango", "disk")

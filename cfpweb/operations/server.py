@@ -68,6 +68,22 @@ def _settle() -> None:
     gc.freeze()
 
 
+def _evidence_problems() -> list[str]:
+    """With PostgreSQL, nothing else would show that the data folder is the wrong one."""
+    from cfpweb.operations.lost_evidence import evidence_not_on_disk
+
+    lost = evidence_not_on_disk()
+    if not lost:
+        return []
+    advice = "Check CFPWEB_DATA_DIR; `cfpweb doctor` lists them."
+    return [f"Evidence files missing in {settings.DATA_DIR}: {len(lost)}. {advice}"]
+
+
+def _warn(problems: list[str]) -> None:
+    for problem in problems:
+        print(f"WARNING: {problem}", file=sys.stderr)
+
+
 def _run(listener: socket.socket, host: str, *, demo: bool) -> None:
     from cfpweb.jobs.embedded import embedded_worker
     from cfpweb.jobs.upgrading import outdate_earlier_results
@@ -80,8 +96,7 @@ def _run(listener: socket.socket, host: str, *, demo: bool) -> None:
     if not os.environ.get("CFPWEB_SECRET_KEY"):
         kept_secret("secret-key")  # Now, so that no request is the first to find that it cannot be written.
     migrate()
-    for problem in [*ignored_settings(), *take_in_rules()]:
-        print(f"WARNING: {problem}", file=sys.stderr)
+    _warn([*ignored_settings(), *take_in_rules(), *_evidence_problems()])
     outdate_earlier_results()
     with ExitStack() as running:
         if not settings.REDIS_URL:

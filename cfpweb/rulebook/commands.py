@@ -10,6 +10,7 @@ from cfpweb.accounts.models import Firm, User
 from cfpweb.engine.errors import Fault, StudyError
 from cfpweb.engine.rules import Rule, decode_rule, invalid_rule, shipped_files, shipped_rule
 from cfpweb.engine.text import Text, say
+from cfpweb.jobs.models import Job
 from cfpweb.rulebook import checking
 from cfpweb.studies.editing import editing_unasked
 from cfpweb.studies.models import FROZEN, Study, StudyQuerySet
@@ -64,6 +65,11 @@ def store_rule(rule: Rule, *, firm_id: int | None, by: User | None) -> None:
     file.save()
     if earlier:
         _record_change(studies, earlier.text, rule, by)
+    elif rule.key in shipped_files():
+        # Not the others: release 0.1.0 may have calculated them under this very file.
+        shipped_text = shipped_rule(rule.key).text
+        by_the_shipped_text = Job.objects.filter(rule_file=shipped_text).values("study")
+        _record_change(studies.filter(pk__in=by_the_shipped_text), shipped_text, rule, by)
 
 
 def _read_upload(name: str, data: bytes) -> Rule:

@@ -12,7 +12,7 @@ from cfpweb.engine.rules import files_in, invalid_rule, read_rule, read_rule_fil
 from cfpweb.issuing.models import IssuedReport
 from cfpweb.jobs.models import Job
 from cfpweb.rulebook import checking
-from cfpweb.rulebook.commands import discard_rule, store_rule
+from cfpweb.rulebook.commands import discard_rule, store_rule, studies_under
 from cfpweb.studies.models import Study
 from cfpweb.studies.rule_files import RuleFile
 
@@ -37,6 +37,18 @@ def file_problems(file: Path) -> list[str]:
     except StudyError as error:
         return _lines(error)
     return _lines(invalid_rule(rule.key, checking.rule_problems(rule)))
+
+
+def misfit_problems(file: Path) -> list[str]:
+    """Of a file that can be read."""
+    rule = read_rule_file(file)
+    return _lines(invalid_rule(rule.key, checking.misfits(rule, studies_under(None, rule.key))))
+
+
+def misnamed_files(folder: Path) -> list[str]:
+    names = [file.name for file in folder.iterdir() if file.suffix.lower() in (".yml", ".yaml")]
+    read_names = {file.name for file in files_in(folder).values()}
+    return [f"{name} is not read, since its name does not end in .yaml." for name in names if name not in read_names]
 
 
 def store_file(file: Path) -> list[str]:
@@ -90,6 +102,7 @@ def take_in_rules() -> list[str]:
     if folder and folder.is_dir():
         for file in files_in(folder).values():
             problems += store_file(file)
+        problems += misnamed_files(folder)
         _discard_removed(folder)
     elif folder:
         problems.append(f"CFPWEB_RULES_DIR names {folder}, which is no folder.")

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from cfpweb.accounts.models import Firm, User
 from cfpweb.engine import StudyError
-from cfpweb.engine.rules import Rule, get_rule, read_rule, rule_keys
+from cfpweb.engine.rules import Rule, get_rule, read_rule, rule_keys, shipped_files, shipped_rule
 
 
 class MissingRuleError(Exception):
@@ -52,6 +52,8 @@ def load_rule(key: str, stored_text: str | None) -> Rule:
     try:
         if stored_text is not None:
             return read_rule(key, stored_text)
+        if key in shipped_files():  # A folder's stand-in counts only once it has been checked and stored.
+            return shipped_rule(key)
         if key in rule_keys():
             return get_rule(key)
     except StudyError as error:

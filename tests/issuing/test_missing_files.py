@@ -14,6 +14,7 @@ from cfpweb.evidence.commands import attach
 from cfpweb.evidence.models import evidence_folder
 from cfpweb.issuing.audit import lost_evidence
 from cfpweb.issuing.models import IssuedReport
+from cfpweb.operations import doctor
 from tests.colleague import afresh
 from tests.samples import demo
 from tests.visitor import text
@@ -85,6 +86,13 @@ def test_lost_evidence_fails_the_audit_and_is_explained(harm, pearl, consultant)
     assert "“bill.txt” is missing or damaged" in " ".join(lost_evidence(report))
     page = consultant.get(f"/studies/{pearl.pk}/evidence/{bill.pk}/")
     assert (page.status_code, f"evidence/{bill.sha256}" in text(page)) == (404, True)
+
+
+def test_the_doctor_names_a_missing_file(pearl, consultant):
+    attach(pearl, [files.Attachment("bill.txt", b"5 kWh")], by=consultant.user, table="A.1")
+    assert doctor.check_evidence().state == "ok"
+    pearl.evidence.get().path.unlink()
+    assert (doctor.check_evidence().state, "bill.txt" in doctor.check_evidence().remedy) == ("FAIL", True)
 
 
 def test_an_upload_that_fills_the_disk_leaves_none_of_its_files(pearl, consultant, monkeypatch):

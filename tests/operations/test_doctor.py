@@ -21,7 +21,7 @@ from tests.operations.marks import not_again_on_postgres
 from tests.processes import cfpweb
 from tests.samples import study
 
-CHECKS = ["settings", "fonts", "Pango", "disk", "database", "broker", "worker", "rules", "public address"]
+CHECKS = ["settings", "fonts", "Pango", "disk", "database", "broker", "worker", "rules", "evidence", "public address"]
 
 
 def states(output):

@@ -6,7 +6,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from cfpweb.accounts.models import Firm
-from cfpweb.engine.rules import shipped_files, shipped_rule
+from cfpweb.engine.rules import files_in, shipped_files, shipped_rule
+from cfpweb.operations import doctor
 from cfpweb.rulebook.checking import rule_problems
 from cfpweb.rulebook.folder import take_in_rules
 from cfpweb.studies.models import Study
@@ -201,3 +202,22 @@ def test_a_stand_in_for_a_shipped_rule_goes_with_its_file(folder, stored, consul
         totals.append(saved.total)
         stand_in.unlink(missing_ok=True)
     assert totals == [N2O_BY_AR4, N2O_BY_AR6]
+
+
+def test_a_stand_in_lapses_approvals(folder, stored, consultant):
+    saved = stored(study(process("p", gas("fertiliser", 1, "N2O"))))
+    consultant.calculate(saved)
+    consultant.approve(saved)
+    (folder / "general.yaml").write_text(shipped_rule("general").text.replace("gwp: AR6", "gwp: AR4"), "utf-8")
+    take_in_rules()
+    assert (afresh(saved).is_current, afresh(saved).state) == (False, "submitted")
+
+
+def test_a_stand_in_that_does_not_fit_is_not_used(folder, stored, monkeypatch):
+    saved = stored(study(process("p", gas("fertiliser", 1, "N2O"))))
+    (folder / "general.yaml").write_text(TEA, "utf-8")
+    (folder / "short.yml").write_text(TEA, "utf-8")
+    monkeypatch.setattr("cfpweb.engine.rules._files", lambda: files_in(folder))  # As in a server started now.
+    for told in (" ".join(take_in_rules()), doctor.check_rules().remedy):
+        assert ("so keep them" in told, "short.yml is not read" in told) == (True, True)
+    assert afresh(saved).product_rule == shipped_rule("general")
