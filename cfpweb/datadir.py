@@ -39,15 +39,19 @@ def write_whole(file: Path, data: bytes) -> None:
         raise
 
 
+def _secret_in(file: Path) -> str:
+    return file.read_text("utf-8").strip() if file.exists() else ""
+
+
 def kept_secret(name: str, length: int = 48) -> str:
-    """Made on first use."""
+    """Made on first use, and again if a full disk or a crash has left its file empty."""
     file = data_dir() / name
-    if not file.exists():
+    if not _secret_in(file):
         # So that two processes starting at once agree on it. A hard link would do, but exFAT has none.
         with FileLock(create_data_dir() / "secret.lock"):
-            if not file.exists():
+            if not _secret_in(file):
                 write_whole(file, secrets.token_urlsafe(length).encode())
-    return file.read_text("utf-8").strip()
+    return _secret_in(file)
 
 
 def probe_writing(folder: Path) -> None:

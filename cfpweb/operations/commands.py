@@ -68,7 +68,8 @@ def _audit(options: Namespace) -> int:
 
     if not is_fully_migrated():
         print("Upgrading the database first. An earlier release will no longer open it.", file=sys.stderr)
-    migrate()
+        with sole_use():  # Not under that release's running server.
+            migrate()
     count = 0
     differing = 0
     for report in IssuedReport.objects.order_by("pk").iterator():

@@ -36,3 +36,9 @@ def test_the_embedded_worker_reads_no_input_and_still_ends_with_its_server(monke
         assert (child.stdout.read(2), child.poll()) == (b"..", None)
         child.stdout.close()
         assert child.wait(120) == 0
+
+
+def test_an_emptied_secret_is_made_anew(tmp_path, monkeypatch):
+    monkeypatch.setenv("CFPWEB_DATA_DIR", str(tmp_path))
+    (tmp_path / "key").touch()
+    assert kept_secret("key") == (tmp_path / "key").read_text() != ""

@@ -206,11 +206,12 @@ def test_a_stand_in_for_a_shipped_rule_goes_with_its_file(folder, stored, consul
 
 def test_a_stand_in_lapses_approvals(folder, stored, consultant):
     saved = stored(study(process("p", gas("fertiliser", 1, "N2O"))))
-    consultant.calculate(saved)
-    consultant.approve(saved)
-    (folder / "general.yaml").write_text(shipped_rule("general").text.replace("gwp: AR6", "gwp: AR4"), "utf-8")
-    take_in_rules()
-    assert (afresh(saved).is_current, afresh(saved).state) == (False, "submitted")
+    for edition in ("# First\n", "# Second\n"):
+        consultant.calculate(saved)
+        consultant.approve(saved)
+        (folder / "general.yaml").write_text(edition + shipped_rule("general").text, "utf-8")
+        take_in_rules()
+        assert (afresh(saved).is_current, afresh(saved).state) == (False, "submitted")
 
 
 def test_a_stand_in_that_does_not_fit_is_not_used(folder, stored, monkeypatch):
