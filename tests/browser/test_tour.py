@@ -84,7 +84,7 @@ def set_up_studies(consultant):
     for key in sorted(rule_keys(), key=lambda key: key == "general"):
         rule = get_rule(key)
         consultant.menu("Studies")
-        consultant.press("New study", "new-study" * (key == "general"))
+        consultant.press("New study", "new-study" if key == "general" else "")
         consultant.main.locator(f"[name=rule][value={key}]").check()
         consultant.main.locator("[name=enterprise]").select_option(index=1)
         product = (

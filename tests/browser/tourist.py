@@ -99,8 +99,8 @@ class Tourist:
             self.look(then)
 
     def invite(self, button, name, looks=False):
-        self.press(button, "invite" * looks)
-        self.press("Make the link", "link" * looks)
+        self.press(button, "invite" if looks else "")
+        self.press("Make the link", "link" if looks else "")
         link = re.search(r"http\S+/", self.page.locator("#link").input_value())[0]
         self.press("Done")
         guest = self.tour.tourist()

@@ -168,7 +168,9 @@ def test_short_period(rule, end, new, short):
     ("made", "lost", "codes"), [(95, 0, []), (94, 0, ["mass-balance", "waste-unlisted"]), (80, 18, [])]
 )
 def test_mass_balance(made, lost, codes):
-    lines = [line("raw", 100), line("water", 500, role="water")] + [waste("w", lost, factor="two")] * bool(lost)
+    lines = [line("raw", 100), line("water", 500, role="water")]
+    if lost:
+        lines.append(waste("w", lost, factor="two"))
     findings = run(process("p", *lines, output=quantity(made), demand=quantity(1)), rule=PEARL).findings
     assert [f.code for f in findings if f.code in ("mass-balance", "waste-unlisted")] == codes
 

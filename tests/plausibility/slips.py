@@ -3,7 +3,6 @@
 import json
 import random
 from collections import Counter, defaultdict
-from copy import deepcopy
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,8 +38,9 @@ def _scale(part, times):
 
 
 def _changed(study, p, n=None):
-    copy = deepcopy(study)
-    process = copy["processes"][p]
+    """A copy in which this process can be changed, and that process or its line."""
+    process = json.loads(json.dumps(study["processes"][p]))  # Much quicker than deepcopy.
+    copy = study | {"processes": [*study["processes"][:p], process, *study["processes"][p + 1 :]]}
     return copy, process if n is None else process["lines"][n]
 
 
