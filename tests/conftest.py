@@ -1,10 +1,34 @@
+import gc
+
 import pytest
 from django.utils import translation
 
 from cfpweb.accounts.models import Firm, User
 from cfpweb.engine import parse_study
 from cfpweb.studies.importing import import_study
+from tests.selection import depends_on_the_database, longest_first
+from tests.stack import POSTGRES, SECOND_PASS
 from tests.visitor import Visitor
+
+pytest_plugins = ["tests.installations"]
+
+
+def pytest_configure():
+    if SECOND_PASS and not POSTGRES:
+        raise pytest.UsageError("CFPWEB_TEST_SECOND_PASS needs PostgreSQL: run it under scripts/with-postgres.")
+    gc.set_threshold(50_000)  # At the default, the collector takes a sixth of the time.
+
+
+@pytest.hookimpl(trylast=True)  # After pytest-django has ordered them.
+def pytest_collection_modifyitems(config, items):
+    if SECOND_PASS:
+        config.hook.pytest_deselected(items=[test for test in items if not depends_on_the_database(test)])
+        items[:] = filter(depends_on_the_database, items)
+    items[:] = longest_first(items)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # What is loaded by now stays to the end.
 
 
 @pytest.fixture(autouse=True)

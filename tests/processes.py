@@ -5,10 +5,12 @@ import subprocess
 import sys
 
 COMMAND = [sys.executable, "-m", "cfpweb"]
+# Without kept bytecode, each process would compile the whole package again.
+NOT_INHERITED = ("CFPWEB_", "DJANGO_", "PYTHONDONTWRITEBYTECODE")
 
 
 def environment(folder, **more):
-    inherited = {key: value for key, value in os.environ.items() if not key.startswith(("CFPWEB_", "DJANGO_"))}
+    inherited = {key: value for key, value in os.environ.items() if not key.startswith(NOT_INHERITED)}
     return inherited | {"CFPWEB_DATA_DIR": str(folder / "data"), "DATABASE_URL": "", "REDIS_URL": ""} | more
 
 

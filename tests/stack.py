@@ -3,6 +3,7 @@
 import os
 import re
 import secrets
+import shutil
 import socket
 import sqlite3
 import subprocess
@@ -19,6 +20,7 @@ from lxml import html
 from tests.processes import COMMAND, cfpweb, environment
 
 POSTGRES = os.environ.get("CFPWEB_TEST_DATABASE_URL", "")
+SECOND_PASS = os.environ.get("CFPWEB_TEST_SECOND_PASS") == "1"  # On PostgreSQL, after a whole pass on SQLite.
 PASSWORD = "plum-river-42"
 
 
@@ -51,10 +53,10 @@ def kill(process):
 
 
 @contextmanager
-def new_database():
+def new_database(template):
     name = f"cfpweb_{secrets.token_hex(6)}"
     with psycopg.connect(POSTGRES, autocommit=True) as server:
-        server.execute(f"CREATE DATABASE {name}")
+        server.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         try:
             yield urlsplit(POSTGRES)._replace(path=f"/{name}").geturl().replace(":/cfpweb_", ":///cfpweb_")
         finally:
@@ -62,14 +64,18 @@ def new_database():
 
 
 class Stack(ExitStack):
-    def __init__(self, folder, postgres, **variables):
+    def __init__(self, folder, postgres, template=None, **variables):
+        """It starts empty, or with a copy of the database of `template`, an idle stack of the same kind."""
         super().__init__()
         folder.mkdir(exist_ok=True)
         self.folder, self.postgres, self.variables, self.logs = folder, postgres, variables, []
         if postgres:
             self.redis_port = free_port()
-            self.variables["DATABASE_URL"] = self.enter_context(new_database())
+            source = urlsplit(template.variables["DATABASE_URL"]).path[1:] if template else "template1"
+            self.variables["DATABASE_URL"] = self.enter_context(new_database(source))
             self.variables["REDIS_URL"] = f"redis://127.0.0.1:{self.redis_port}/0"
+        elif template:
+            shutil.copytree(template.folder / "data", folder / "data")
 
     def spawn(self, *command):
         self.logs.append(log := self.folder / f"{len(self.logs)}.log")
@@ -110,6 +116,9 @@ class Stack(ExitStack):
             self.start_worker()
         return self
 
+    def assert_clean_log(self):
+        assert "Traceback" not in self.log, self.log
+
     def run(self, *arguments):
         return cfpweb(self.folder, *arguments, **self.variables)
 
@@ -148,7 +157,7 @@ def site(folder, command, **variables):
     with Stack(folder, postgres=bool(POSTGRES) and command == "serve", **variables) as stack:
         stack.start() if command == "serve" else stack.start_web(command)
         yield stack
-        assert "Traceback" not in stack.log, stack.log
+        stack.assert_clean_log()
 
 
 class Browser:

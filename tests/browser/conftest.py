@@ -5,6 +5,17 @@ import shutil
 import pytest
 from playwright.sync_api import Locator, expect, sync_playwright
 
+from tests.browser.axe import provide_axe
+
+BROWSERS = [
+    os.environ.get("CFPWEB_CHROMIUM", ""),
+    "chromium-headless-shell",  # The same engine, without the cost of a browser's own interface.
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+]
+
 expect.set_options(timeout=30_000)
 
 
@@ -32,16 +43,16 @@ def whole_pages(monkeypatch):
 @pytest.fixture
 def window():
     """Opens a window of the system's Chromium. No page may raise a script error, or log one."""
-    names = [os.environ.get("CFPWEB_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
-    names.append("/Applications/Google Chrome.app/Contents/MacOS/Google Chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
+    program = next(filter(None, map(shutil.which, BROWSERS)), None)
     assert program, "Install Chromium, or name it in CFPWEB_CHROMIUM."
     failures = []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
 
         def open_window(url, locale, width=1360):
-            page = browser.new_context(base_url=url, locale=locale, viewport={"width": width, "height": 900}).new_page()
+            context = browser.new_context(base_url=url, locale=locale, viewport={"width": width, "height": 900})
+            provide_axe(context)
+            page = context.new_page()
             page.on("pageerror", lambda error: failures.append(error))
             page.on("console", lambda note: is_fault(note) and failures.append(f"{page.url}: {note.text}"))
             return page

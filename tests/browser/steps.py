@@ -2,8 +2,9 @@
 
 import re
 
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+
+from tests.browser.axe import violations
 
 PASSWORD = "plum-river-42"
 SHAPES = """() => ({
@@ -70,6 +71,5 @@ def side(page, name):
 
 def faults(page):
     """What axe finds, and what does not fit the window."""
-    found = Axe().run(page).response["violations"]
-    named = [f"{each['id']}: {' '.join(node['html'].split())[:150]}" for each in found for node in each["nodes"][:2]]
-    return [f"{page.url} {each}" for each in named + [key for key, bad in page.evaluate(SHAPES).items() if bad]]
+    found = violations(page) + [key for key, bad in page.evaluate(SHAPES).items() if bad]
+    return [f"{page.url} {each}" for each in found]

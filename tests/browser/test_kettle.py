@@ -7,7 +7,6 @@ from playwright.sync_api import expect
 
 from tests.browser.steps import faults, fill, first_administrator, send, side
 from tests.reports.reading import pdf_pages
-from tests.stack import site
 
 KETTLE = Path(__file__).parents[1] / "sheets" / "kettle"
 STUDY = json.loads((KETTLE / "study.json").read_text("utf-8"))
@@ -39,28 +38,27 @@ def give_factor(page, name, key, slot="factor"):
     expect(chip).to_be_visible()
 
 
-def test_the_kettles_own_files_give_its_footprint(window, tmp_path):
+def test_the_kettles_own_files_give_its_footprint(window, server):
     lines = [line for process in STUDY["processes"] for line in process["lines"]]
-    with site(tmp_path, "serve") as server:
-        page = first_administrator(window, server)
-        page.get_by_role("link", name="New study").first.click()
-        page.locator("[name=rule][value=general]").check()
-        period = {"period__start": "2025-01-01", "period__end": "2025-12-31"}
-        send(page.locator("main"), enterprise_name="示例电器", product="kettle", functional_unit__unit="台", **period)
+    page = first_administrator(window, server)
+    page.get_by_role("link", name="New study").first.click()
+    page.locator("[name=rule][value=general]").check()
+    period = {"period__start": "2025-01-01", "period__end": "2025-12-31"}
+    send(page.locator("main"), enterprise_name="示例电器", product="kettle", functional_unit__unit="台", **period)
 
-        upload(page, "bom.xlsx", "For 1 台 of kettle: 861 g of materials.")
-        upload(page, "ledger.xlsx", "For an output of 240 万台: 1,800,000 kWh of electricity")
+    upload(page, "bom.xlsx", "For 1 台 of kettle: 861 g of materials.")
+    upload(page, "ledger.xlsx", "For an output of 240 万台: 1,800,000 kWh of electricity")
 
-        side(page, "Emission factors")
-        give_factor(page, lines[0]["name"], lines[0]["transport"][0]["factor"], "transport.0.factor")
-        for line in lines:
-            for key in line["factor"] if isinstance(line["factor"], list) else [line["factor"]]:
-                give_factor(page, line["name"], key)
-        expect(page.get_by_text("All chosen")).to_be_visible()
-        page.get_by_role("button", name="Calculate").click()
-        expect(page.locator(".headline b").first).to_have_text("2.853")
+    side(page, "Emission factors")
+    give_factor(page, lines[0]["name"], lines[0]["transport"][0]["factor"], "transport.0.factor")
+    for line in lines:
+        for key in line["factor"] if isinstance(line["factor"], list) else [line["factor"]]:
+            give_factor(page, line["name"], key)
+    expect(page.get_by_text("All chosen")).to_be_visible()
+    page.get_by_role("button", name="Calculate").click()
+    expect(page.locator(".headline b").first).to_have_text("2.853")
 
-        side(page, "Drafts")
-        with page.expect_download(timeout=120_000) as download:
-            page.locator("[data-format=pdf] [data-language=zh]").get_by_role("button").click()
-        assert "碳足迹为2.853kg" in "".join(pdf_pages(download.value.path().read_bytes()))
+    side(page, "Drafts")
+    with page.expect_download(timeout=120_000) as download:
+        page.locator("[data-format=pdf] [data-language=zh]").get_by_role("button").click()
+    assert "碳足迹为2.853kg" in "".join(pdf_pages(download.value.path().read_bytes()))

@@ -1,7 +1,5 @@
 """From an empty `cfpweb serve` to a PDF, with the real server, worker and browser."""
 
-import re
-
 from playwright.sync_api import expect
 
 from tests.browser.steps import (
@@ -110,18 +108,3 @@ def test_a_clerk_fills_in_a_mask_and_the_pdf_shows_its_total(window, tmp_path):
         consultant.locator(".saved-row").click()
         send(open_row(consultant, "废塑料"), amount="8")
         expect(consultant.locator("#status")).to_contain_text("Out of date")
-
-
-def test_the_demo_shows_studies_in_several_states(window, tmp_path):
-    with site(tmp_path, "demo") as server:
-        page = window(server.url, "zh-CN")
-        page.goto("/")
-        send(page.locator("main"), username="consultant", password=re.search(r"consultant +(\S+)", server.greeting)[1])
-        expect(page.locator("td [class*=state-]")).to_have_text(
-            ["已提交", "已批准", "已退回", "已签发", "填报中", "已签发"]
-        )
-        expect(page.get_by_text("无待处理项")).to_have_count(5)
-        page.get_by_role("button", name="English").click()
-        page.get_by_role("link", name="珍珠保湿面膜").click()
-        side(page, "Emission factors")
-        expect(page.locator("tr", has_text="淡水珍珠")).to_contain_text("淡水有核珍珠 直径 9–12 mm 84.59 kg CO₂e/kg")

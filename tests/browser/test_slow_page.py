@@ -4,16 +4,14 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import fill, first_administrator, go_to_table, new_mask_study, open_row, save_row
-from tests.stack import site
 
 
 @pytest.fixture
-def page(window, tmp_path):
-    with site(tmp_path, "serve") as server:
-        page = first_administrator(window, server)
-        new_mask_study(page)
-        go_to_table(page, "A.1")
-        yield page
+def page(window, server):
+    page = first_administrator(window, server)
+    new_mask_study(page)
+    go_to_table(page, "A.1")
+    return page
 
 
 def hold(page, address):

@@ -20,7 +20,6 @@ from tests.samples import line, process, quantity, study
 from tests.sheets import formats
 from tests.sheets.books import book
 from tests.sheets.steps import LEDGER, amounts, edited, imported, preview, rows, workbook
-from tests.stack import site
 from tests.visitor import text, tree
 
 PER_UNIT = "消耗量（功能单位）"
@@ -143,16 +142,15 @@ def test_a_long_chinese_paste(path, start, consultant):
     assert (target.evidence.get().name, target.evidence.get().path.read_text()) == ("Pasted cells.txt", cells)
 
 
-def test_a_long_paste_through_the_real_server(tmp_path):
+def test_a_long_paste_through_the_real_server(server):
     remark = "华东地区某某化工材料有限公司第二分厂" * 5
     cells = "名称\t年消耗量\t单位\t备注\r\n" + "".join(f"聚乙烯薄膜{n}\t1\tkg\t{remark}\r\n" for n in range(4000))
     assert len(quote(cells)) > 2.5 * 2**20  # Django's own limit.
-    with site(tmp_path, "serve") as stack:
-        admin = stack.administrator()
-        data = study(process("p", table="3", output=quantity(100), demand=quantity(1)))
-        root = admin.import_study(json.dumps(data).encode())
-        admin.submit(admin.post(f"{root}uploads/?table=3", cells=cells).url, save="")
-        assert stack.sql("SELECT count(*) FROM studies_line") == [(4000,)]
+    admin = server.administrator()
+    data = study(process("p", table="3", output=quantity(100), demand=quantity(1)))
+    root = admin.import_study(json.dumps(data).encode())
+    admin.submit(admin.post(f"{root}uploads/?table=3", cells=cells).url, save="")
+    assert server.sql("SELECT count(*) FROM studies_line") == [(4000,)]
 
 
 def test_past_the_limit_is_said_in_words(start, consultant):

@@ -12,7 +12,6 @@ from tests.colleague import delete_part, editing_afresh, save_part
 from tests.samples import DEMO_NAMES, demo, line, process, quantity, random_study, study
 from tests.sheets.books import retyped
 from tests.sheets.steps import LEDGER, amounts, edited, imported, rows, undo, workbook
-from tests.stack import POSTGRES, Stack
 from tests.visitor import result_of, text, tree
 
 PER_UNIT = "名称,消耗量（功能单位）,单位\n"
@@ -329,22 +328,22 @@ def test_a_study_with_imports_can_be_deleted(empty, consultant):
     assert not Study.objects.exists()
 
 
-def test_undoing_and_a_workbook_survive_backup_and_restore(tmp_path):
+def test_undoing_and_a_workbook_survive_backup_and_restore(install):
     def send(browser, raw):
         url = browser.post(f"{root}uploads/?table=3", files={"file": ("data", raw)}).url
         return browser.submit(url, save="")
 
-    with Stack(tmp_path / "old", postgres=False) as old, Stack(tmp_path / "new", postgres=bool(POSTGRES)) as new:
-        admin = old.start().administrator()
-        data = study(process("p", line("a", 3) | {"name": "steel"}, table="3"))
-        root = admin.import_study(json.dumps(data).encode())
-        send(admin, STEEL.encode())
-        raw = retyped(edited(admin.get(f"{root}workbook/").content, steel=9), steel="iron")  # Only its id tells.
-        assert old.run("backup", "out.zip").returncode == 0
-        assert new.run("restore", old.folder / "out.zip").returncode == 0
-        admin = new.start().administrator()
-        send(admin, raw)
-        assert new.sql("SELECT name, amount FROM studies_line") == [("iron", 9)]
-        for number in (2, 1):
-            admin.post(f"{root}imports/{number}/undo/")
-        assert new.sql("SELECT name, amount FROM studies_line") == [("steel", 3)]
+    old, new = install(postgres=False, migrated=True), install()
+    admin = old.start().administrator()
+    data = study(process("p", line("a", 3) | {"name": "steel"}, table="3"))
+    root = admin.import_study(json.dumps(data).encode())
+    send(admin, STEEL.encode())
+    raw = retyped(edited(admin.get(f"{root}workbook/").content, steel=9), steel="iron")  # Only its id tells.
+    assert old.run("backup", "out.zip").returncode == 0
+    assert new.run("restore", old.folder / "out.zip").returncode == 0
+    admin = new.start().administrator()
+    send(admin, raw)
+    assert new.sql("SELECT name, amount FROM studies_line") == [("iron", 9)]
+    for number in (2, 1):
+        admin.post(f"{root}imports/{number}/undo/")
+    assert new.sql("SELECT name, amount FROM studies_line") == [("steel", 3)]

@@ -1,0 +1,22 @@
+"""Which tests run again on PostgreSQL, and in what order tests start."""
+
+DATABASE_FIXTURES = {"django_db_setup", "db", "transactional_db", "live_server", "install", "install_for_module"}
+PROCESS_FIXTURES = {"window", "install", "install_for_module"}
+
+
+def depends_on_the_database(test):
+    """It errs towards yes. pytest-django refuses the database to a test that has not asked for it."""
+    return bool(
+        DATABASE_FIXTURES.intersection(test.fixturenames)
+        or test.get_closest_marker("django_db")
+        or test.get_closest_marker("skipif")  # The first pass may have skipped it.
+        or {"POSTGRES", "site"}.intersection(vars(test.module))  # It starts servers of its own.
+    )
+
+
+def longest_first(tests):
+    """Files that start browsers or servers, so that the workers end on short ones, and together."""
+    long = {
+        test.path for test in tests if PROCESS_FIXTURES.intersection(test.fixturenames) or "site" in vars(test.module)
+    }
+    return sorted(tests, key=lambda test: test.path not in long)
