@@ -15,6 +15,10 @@ BROWSERS = [
     "google-chrome",
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
 ]
+FLAGS = [
+    "--disable-background-networking",
+    "--js-flags=--no-turbofan --no-maglev",  # No page lives long enough to repay the optimising compilers.
+]
 
 expect.set_options(timeout=30_000)
 
@@ -47,7 +51,7 @@ def window():
     assert program, "Install Chromium, or name it in CFPWEB_CHROMIUM."
     failures = []
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
+        browser = playwright.chromium.launch(executable_path=program, args=FLAGS)
 
         def open_window(url, locale, width=1360):
             context = browser.new_context(base_url=url, locale=locale, viewport={"width": width, "height": 900})
