@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from tests.browser.steps import faults, send, side
 from tests.stack import Stack, until
 
-FILES = {"workbook", "table_csv", "export", "frozen_file", "label", "evidence", "file", "find"}
+FILES = {"workbook", "table_csv", "export", "frozen_file", "label", "evidence", "file", "find", "rule_file"}
 
 
 def kind(url):
