@@ -84,6 +84,8 @@ def test_from_invitation_to_public_page(window, server, tmp_path):
     expect(verifier.locator("#status")).to_contain_text("No open findings")
 
     consultant.get_by_label("Publish it").check()
+    consultant.get_by_role("button", name="Issue the report").click()  # On a page from before the verification.
+    expect(consultant.locator("main")).to_contain_text("The study changed while you were looking.")
     consultant.get_by_role("button", name="Issue the report").dblclick()
     expect(consultant.locator("[data-file=pdf]")).to_contain_text("SHA-256", timeout=90_000)
     clerk.goto("/")
