@@ -1,7 +1,6 @@
 """Answers for what any view of a study can meet."""
 
-import random
-import time
+from threading import Lock
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -10,8 +9,9 @@ from django.utils.deprecation import MiddlewareMixin
 from cfpweb.studies.editing import OutdatedError
 from cfpweb.studies.rule_files import MissingRuleError
 
-MOST_REPEATS = 12
-_PAUSE_SECONDS = 0.03
+MOST_REPEATS = 50
+# Requests that are repeated for one study queue up, or they would keep overtaking each other.
+_QUEUES = [Lock() for _ in range(64)]
 
 
 def _rewind_uploads(request: HttpRequest) -> None:
@@ -27,13 +27,13 @@ class RepeatOutdatedView(MiddlewareMixin):
         match = request.resolver_match
         if not isinstance(exception, OutdatedError) or match is None:
             return None
-        for repeat in range(MOST_REPEATS):
-            time.sleep(random.uniform(0, _PAUSE_SECONDS * repeat))  # So that several writers fall out of step.
-            _rewind_uploads(request)
-            try:
-                return match.func(request, *match.args, **match.kwargs)
-            except OutdatedError:
-                continue
+        with _QUEUES[match.kwargs.get("study_id", 0) % len(_QUEUES)]:
+            for _ in range(MOST_REPEATS):
+                _rewind_uploads(request)
+                try:
+                    return match.func(request, *match.args, **match.kwargs)
+                except OutdatedError:
+                    continue
         return render(request, "studies/busy.html", status=409)
 
 
