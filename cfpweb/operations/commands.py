@@ -102,9 +102,9 @@ def _backup(options: Namespace) -> int:
 
 
 def _restore(options: Namespace) -> int:
-    if not options.file.is_file():
-        raise RefusalError(f"There is no file {options.file}.")
     start_django()
+    if not options.file.is_file():
+        raise RefusalError(f"No such file: {options.file}")
     from cfpweb.operations.backup import restore, rules_folder
     from cfpweb.operations.lost_evidence import describe_evidence, evidence_not_on_disk
     from cfpweb.rulebook.folder import missing_keys
