@@ -33,6 +33,7 @@ def fill() -> None:
     long_document["processes"][0]["lines"][0]["amount"] = 1
     long_study = import_study(firm, parse_study(long_document))
     columns = Study.objects.values().get(pk=long_study.pk) | {"id": None}
+    del columns["uuid"]
     clients = [firm.enterprises.create(name=f"虚构企业 {n}") for n in range(400)]
     products = Product.objects.bulk_create(
         Product(enterprise=clients[n % 400], name=f"产品 {n}") for n in range(STUDIES - LONG_TABLE)

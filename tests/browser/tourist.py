@@ -10,6 +10,7 @@ from django.urls import Resolver404, resolve
 
 from cfpweb.engine.text import say
 from tests.browser.steps import PASSWORD, faults, send
+from tests.stack import SECOND_PASS
 
 PICTURES = os.environ.get("CFPWEB_SCREENSHOTS")
 LOCALES = {"zh": "zh-CN", "en": "en"}
@@ -42,6 +43,8 @@ class Tour:
             self.routes.add(resolve(urlsplit(page.url).path).url_name)
         except Resolver404:
             self.routes.add("")
+        if SECOND_PASS:  # How a page looks does not depend on the database, and the first pass has checked it.
+            return
         number, found = next(self.numbers), []
         for width in reversed(WIDTHS):
             page.set_viewport_size({"width": width, "height": 900})

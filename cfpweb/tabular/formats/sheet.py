@@ -122,7 +122,8 @@ class Sheet:
         return grid
 
     def _put_text(self, row: int, column: int, text: str, style: Style) -> None:
-        text = _INVISIBLE.sub("", _DAMAGE_IN_A_NUMBER.sub("\ufffd", text))
+        if _INVISIBLE.search(text):
+            text = _INVISIBLE.sub("", _DAMAGE_IN_A_NUMBER.sub("\ufffd", text))
         stripped = text.strip()
         if not stripped:
             return
