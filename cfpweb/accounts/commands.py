@@ -18,6 +18,7 @@ from django.utils import timezone
 from cfpweb.accounts import first_start, invitations
 from cfpweb.accounts.logins import end_logins
 from cfpweb.accounts.models import Enterprise, Firm, Invitation, Role, User
+from cfpweb.web.permissions import require
 
 _FIRST_START_LOCK = 14068
 
@@ -34,11 +35,6 @@ class SpentLinkError(PermissionDenied):
     """The link has been used or cancelled, has expired, or never was one."""
 
 
-def _require(allowed: bool) -> None:
-    if not allowed:
-        raise PermissionDenied
-
-
 def lock_firm(firm_id: int) -> Firm:
     """One firm's changes take turns, so that two administrators cannot withdraw each other. Lock it before a study."""
     return Firm.objects.select_for_update(no_key=True).get(pk=firm_id)
@@ -48,7 +44,7 @@ def current_actor(by: User) -> User:
     """Locks the firm, and reads the actor's rights again."""
     lock_firm(by.firm_id)
     actor = User.objects.get(pk=by.pk)
-    _require(actor.is_active)
+    require(actor.is_active)
     return actor
 
 
@@ -70,11 +66,11 @@ def invite(*, by: User, role: str, enterprise: Enterprise | None = None, study: 
     if study is not None and role != Role.VERIFIER:
         raise ValueError("Only a verifier is invited to a study.")
     actor = current_actor(by)
-    _require(role in actor.managed_roles)
+    require(role in actor.managed_roles)
     if enterprise is not None:
-        _require(enterprise.firm_id == actor.firm_id)
+        require(enterprise.firm_id == actor.firm_id)
     if study is not None:
-        _require(study.product.enterprise.firm_id == actor.firm_id)
+        require(study.product.enterprise.firm_id == actor.firm_id)
     invitation = Invitation(role=role, enterprise=enterprise, study=study, email=email)
     return _new_link(invitation, sender=actor, lasts=invitations.INVITATION_LASTS)
 
@@ -84,7 +80,7 @@ def make_reset_link(person: User, *, by: User, email: str = "") -> Link:
     """It replaces any earlier one."""
     actor = current_actor(by)
     person.refresh_from_db()
-    _require(actor.manages(person) and person.is_active)
+    require(actor.manages(person) and person.is_active)
     person.resets.all().delete()
     invitation = Invitation(role=person.role, account=person, email=email)
     return _new_link(invitation, sender=actor, lasts=invitations.RESET_LASTS)
@@ -93,7 +89,7 @@ def make_reset_link(person: User, *, by: User, email: str = "") -> Link:
 @transaction.atomic
 def cancel(invitation: Invitation, *, by: User) -> None:
     actor = current_actor(by)
-    _require(invitation.firm_id == actor.firm_id and invitation.role in actor.managed_roles)
+    require(invitation.firm_id == actor.firm_id and invitation.role in actor.managed_roles)
     invitation.delete()
 
 
@@ -112,7 +108,7 @@ def _spend(token: str) -> Invitation:
 @transaction.atomic
 def accept_as_newcomer(*, token: str, username: str, password: str) -> User:
     invitation = _spend(token)
-    _require(invitation.account is None)
+    require(invitation.account is None)
     user = User.objects.create_user(
         username,
         invitation.email,
@@ -132,7 +128,7 @@ def accept_as_verifier(*, token: str, by: User) -> None:
     """One of the firm's verifiers joins a further study."""
     invitation = _spend(token)
     actor = current_actor(by)
-    _require(invitation.adds_study_to(actor))
+    require(invitation.adds_study_to(actor))
     verifier_joined.send(Invitation, study_id=invitation.study_id, verifier=actor)
 
 
@@ -160,7 +156,7 @@ def change_password(*, by: User, password: str) -> None:
 def _set_access(person: User, *, by: User, allowed: bool) -> None:
     actor = current_actor(by)
     person.refresh_from_db()
-    _require(actor.manages(person))
+    require(actor.manages(person))
     if person.is_active == allowed:
         return
     person.is_active = allowed
@@ -186,7 +182,7 @@ def allow(person: User, *, by: User) -> None:
 def set_firm_details(firm: Firm, *, by: User, assessor: dict[str, str]) -> dict[str, str]:
     """Gives the details that these replace."""
     actor = current_actor(by)
-    _require(actor.can_administer and actor.firm_id == firm.pk)
+    require(actor.can_administer and actor.firm_id == firm.pk)
     firm.refresh_from_db()
     before = firm.assessor
     firm.name = assessor["name"]
@@ -198,7 +194,7 @@ def set_firm_details(firm: Firm, *, by: User, assessor: dict[str, str]) -> dict[
 @transaction.atomic
 def create_first_administrator(*, token: str, firm_name: str, username: str, password: str) -> User:
     """Its actor is whoever holds the token that the server printed."""
-    _require(first_start.accepts(token))
+    require(first_start.accepts(token))
     if connection.vendor == "postgresql":  # There is no row to lock yet. SQLite's writers take turns anyway.
         connection.cursor().execute("SELECT pg_advisory_xact_lock(%s)", [_FIRST_START_LOCK])
     if not first_start.pending():

@@ -18,7 +18,7 @@ def _dotted_key(details: ErrorDetails) -> str:
     return ".".join(str(step) for step in details["loc"])
 
 
-def _shown_value(value: object) -> str:
+def shown_value(value: object) -> str:
     if isinstance(value, str) and not value.isprintable():
         return ascii(value)[:60]
     return str(value)[:60]
@@ -36,7 +36,7 @@ def _cause(details: ErrorDetails) -> Text:
     raised = context.get("error")
     if isinstance(raised, InvalidValueError):
         return raised.text
-    value = _shown_value(details["input"])
+    value = shown_value(details["input"])
     limit = _broken_limit(context)
     match details["type"]:
         case "missing":

@@ -234,12 +234,17 @@ def shipped_files() -> dict[str, Path]:
     return files_in(paths.FIXTURES / "rules")
 
 
+def configured_folder() -> Path | None:
+    name = os.environ.get("CFPWEB_RULES_DIR")
+    return Path(name) if name else None
+
+
 @cache
 def _files() -> dict[str, Path]:
-    folder = os.environ.get("CFPWEB_RULES_DIR")
-    if not folder:
+    folder = configured_folder()
+    if folder is None:
         return shipped_files()
-    return shipped_files() | files_in(Path(folder))
+    return shipped_files() | files_in(folder)
 
 
 def invalid_rule(key: str, causes: Iterable[Text]) -> StudyError:

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.engine.limits import MAX_MONTHS
+from cfpweb.engine.problems import shown_value
 from cfpweb.engine.text import say
 from cfpweb.engine.units import parse_unit
 
@@ -37,25 +38,20 @@ def _known_unit(unit: str) -> str:
     return unit
 
 
-def _shown(value: object) -> str:
-    text = str(value)
-    return text[:60] if text.isprintable() else ascii(text)[:60]
-
-
 def _iso_date(value: Any) -> date:
     try:
         day = value if isinstance(value, date) else date.fromisoformat(value)
     except (TypeError, ValueError):
         day = None
     if day is None or not 1900 <= day.year <= 2200:
-        raise InvalidValueError(say("“%(value)s” is not a date. Write it like 2025-12-31.", value=_shown(value)))
+        raise InvalidValueError(say("“%(value)s” is not a date. Write it like 2025-12-31.", value=shown_value(value)))
     return day
 
 
 def _in_month_order(figures: dict[str, float]) -> dict[str, float]:
     for month in figures:
         if not _MONTH.fullmatch(month):
-            raise InvalidValueError(say("“%(value)s” is not a month. Write it like 2025-01.", value=_shown(month)))
+            raise InvalidValueError(say("“%(value)s” is not a month. Write it like 2025-01.", value=shown_value(month)))
     return dict(sorted(figures.items()))
 
 

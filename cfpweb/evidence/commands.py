@@ -8,7 +8,8 @@ from cfpweb.evidence.files import Attachment, stored_on_disk
 from cfpweb.evidence.models import Evidence
 from cfpweb.studies.editing import Edit, editing
 from cfpweb.studies.models import Study
-from cfpweb.studies.rights import may_enter, require, require_right
+from cfpweb.studies.rights import may_enter, require_right
+from cfpweb.web.permissions import require
 
 
 class RefusedFilesError(Exception):

@@ -15,8 +15,9 @@ from cfpweb.evidence.files import Attachment, intact_content
 from cfpweb.language import local
 from cfpweb.studies.access import get_line, get_study
 from cfpweb.studies.models import Study
-from cfpweb.studies.rights import may_enter, may_view, require
+from cfpweb.studies.rights import may_enter, may_view
 from cfpweb.web.http import download
+from cfpweb.web.permissions import require
 
 log = logging.getLogger(__name__)
 

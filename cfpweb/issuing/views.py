@@ -19,10 +19,11 @@ from cfpweb.reports.content import measure
 from cfpweb.studies.access import get_study
 from cfpweb.studies.editing import UnseenChangeError
 from cfpweb.studies.models import State, Study
-from cfpweb.studies.rights import Right, may_oversee, may_review, may_view, require
+from cfpweb.studies.rights import Right, may_oversee, may_review, may_view
 from cfpweb.studies.seen import latest_change
 from cfpweb.web.forms import NoteForm
 from cfpweb.web.http import absolute, download, form_page, is_private, posted, whole_number
+from cfpweb.web.permissions import require
 
 
 def _report(request: Request, study_id: int, right: Right) -> IssuedReport:

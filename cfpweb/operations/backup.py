@@ -17,11 +17,11 @@ from pydantic import BaseModel, ValidationError
 
 from cfpweb import __version__
 from cfpweb.datadir import write_whole
-from cfpweb.engine.rules import files_in, shipped_files
+from cfpweb.engine.rules import configured_folder, files_in, shipped_files
 from cfpweb.evidence.models import evidence_folder
 from cfpweb.operations import rows
 from cfpweb.operations.startup import RefusalError, has_firm, migrate
-from cfpweb.rulebook.folder import configured_folder, recover_missing, store_file
+from cfpweb.rulebook.folder import recover_missing, store_file
 from cfpweb.studies.rule_files import RuleFile
 
 _MANIFEST = "manifest.json"

@@ -194,8 +194,8 @@ def _folder_faults(folder: Path) -> list[str]:
 
 
 def check_rules() -> Verdict:
-    from cfpweb.engine.rules import rule_keys, shipped_files
-    from cfpweb.rulebook.folder import configured_folder, file_problems, missing_keys
+    from cfpweb.engine.rules import configured_folder, rule_keys, shipped_files
+    from cfpweb.rulebook.folder import file_problems, missing_keys
 
     faults = []
     for file in shipped_files().values():

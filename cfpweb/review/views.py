@@ -12,10 +12,11 @@ from cfpweb.review.outstanding import outstanding_work
 from cfpweb.studies.access import get_study
 from cfpweb.studies.editing import UnseenChangeError
 from cfpweb.studies.models import WITH_THE_CLERK
-from cfpweb.studies.rights import may_answer, may_manage, may_oversee, may_view, require
+from cfpweb.studies.rights import may_answer, may_manage, may_oversee, may_view
 from cfpweb.studies.seen import content_changes, latest_change
 from cfpweb.web.forms import NoteForm
 from cfpweb.web.http import posted, whole_number
+from cfpweb.web.permissions import require
 
 MOST_ENTRIES = 100
 

@@ -15,8 +15,9 @@ from cfpweb.rulebook import checking
 from cfpweb.studies.editing import editing_unasked
 from cfpweb.studies.models import FROZEN, Study, StudyQuerySet
 from cfpweb.studies.presets import add_missing_tables
-from cfpweb.studies.rights import require, require_consultant
+from cfpweb.studies.rights import require_consultant
 from cfpweb.studies.rule_files import RuleFile
+from cfpweb.web.permissions import require
 
 MAX_KB = 500
 

@@ -1,6 +1,5 @@
 """Keeps the rules folder's files in the database, so that a backup has them however it is run."""
 
-import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,7 +7,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import Q
 
 from cfpweb.engine import StudyError
-from cfpweb.engine.rules import files_in, invalid_rule, read_rule, read_rule_file, shipped_files
+from cfpweb.engine.rules import configured_folder, files_in, invalid_rule, read_rule, read_rule_file, shipped_files
 from cfpweb.issuing.models import IssuedReport
 from cfpweb.jobs.models import Job
 from cfpweb.rulebook import checking
@@ -17,11 +16,6 @@ from cfpweb.studies.models import Study
 from cfpweb.studies.rule_files import RuleFile
 
 _MOST_LINES = 3
-
-
-def configured_folder() -> Path | None:
-    name = os.environ.get("CFPWEB_RULES_DIR")
-    return Path(name) if name else None
 
 
 def _lines(error: StudyError) -> list[str]:

@@ -13,9 +13,9 @@ from cfpweb.engine.rules import Rule
 from cfpweb.language import local
 from cfpweb.rulebook import commands
 from cfpweb.studies.models import Study
-from cfpweb.studies.rights import require
 from cfpweb.studies.rule_files import RuleFile, available_rules
 from cfpweb.web.http import download
+from cfpweb.web.permissions import require
 
 MOST_FAULTS = 50
 

@@ -17,7 +17,8 @@ from cfpweb.sheets.plan import Plan
 from cfpweb.sheets.undoing import Undoing, listed_names
 from cfpweb.studies.editing import Edit, OutdatedError, editing
 from cfpweb.studies.models import Study
-from cfpweb.studies.rights import may_enter, require, require_right
+from cfpweb.studies.rights import may_enter, require_right
+from cfpweb.web.permissions import require
 
 KEPT_FOR = timedelta(days=1)
 

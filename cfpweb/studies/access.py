@@ -4,7 +4,8 @@ from django.shortcuts import get_object_or_404
 
 from cfpweb.accounts.models import Request
 from cfpweb.studies.models import Line, Study, UnitProcess
-from cfpweb.studies.rights import Right, require
+from cfpweb.studies.rights import Right
+from cfpweb.web.permissions import require
 
 
 def get_study(request: Request, study_id: int, right: Right) -> Study:

@@ -14,9 +14,10 @@ from cfpweb.studies.documents import Document
 from cfpweb.studies.keys import next_key
 from cfpweb.studies.models import Line, State, Study, UnitProcess
 from cfpweb.studies.presets import add_missing_tables
-from cfpweb.studies.rights import Right, require, still_has_role
+from cfpweb.studies.rights import Right, still_has_role
 from cfpweb.studies.snapshots import KINDS, Change, Part, part_snapshot
 from cfpweb.studies.transitions import Transition, TransitionError
+from cfpweb.web.permissions import require
 
 _IMAGE_KEYS = ("photo", "logo")
 

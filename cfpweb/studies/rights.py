@@ -2,18 +2,13 @@
 
 from collections.abc import Callable
 
-from django.core.exceptions import PermissionDenied
 from django.db.models import Exists
 
 from cfpweb.accounts.models import Firm, User
 from cfpweb.studies.models import WITH_THE_CLERK, Study
+from cfpweb.web.permissions import require
 
 Right = Callable[[User, Study], bool]
-
-
-def require(allowed: bool) -> None:
-    if not allowed:
-        raise PermissionDenied
 
 
 def still_has_role(user: User) -> Exists:

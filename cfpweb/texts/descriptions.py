@@ -13,10 +13,11 @@ from cfpweb.studies.completeness import CLERKS_GROUPS
 from cfpweb.studies.documents import descriptions_document
 from cfpweb.studies.editing import UnseenChangeError
 from cfpweb.studies.forms.descriptions import DescriptionForm
-from cfpweb.studies.rights import may_review, may_view, require
+from cfpweb.studies.rights import may_review, may_view
 from cfpweb.studies.seen import latest_change
 from cfpweb.texts import commands
 from cfpweb.web.http import posted, whole_number
+from cfpweb.web.permissions import require
 
 
 def description(request: Request, study_id: int, group: str) -> HttpResponse:

@@ -124,7 +124,9 @@ class Balances:
         weighing = Weighing(
             process, "close", masses, product, raw_process=self.raw_process, waste_elsewhere=elsewhere.waste
         )
-        co_products = process.allocation.products[1:] if process.allocation else []
+        co_products = []
+        if process.allocation:
+            co_products = process.allocation.products[1:]
         if all(co_product.mass is not None for co_product in co_products):
             weighing.co_products = sum(co_product.mass or 0.0 for co_product in co_products)
         else:  # Their materials are in its rows, so its share stands in.

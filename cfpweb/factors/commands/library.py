@@ -11,7 +11,8 @@ from cfpweb.factors.models import LibraryFactor
 from cfpweb.studies.documents import Document
 from cfpweb.studies.editing import OutdatedError
 from cfpweb.studies.models import Study
-from cfpweb.studies.rights import require, require_consultant
+from cfpweb.studies.rights import require_consultant
+from cfpweb.web.permissions import require
 
 
 def _require_firms_entry(entry: LibraryFactor, user: User) -> None:

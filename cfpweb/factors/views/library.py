@@ -24,10 +24,11 @@ from cfpweb.factors.options import FactorOption
 from cfpweb.language import choices, join, local
 from cfpweb.studies.access import get_study
 from cfpweb.studies.models import Study
-from cfpweb.studies.rights import may_manage, may_oversee, require
+from cfpweb.studies.rights import may_manage, may_oversee
 from cfpweb.tabular.asking import Remark
 from cfpweb.tabular.grid import MAX_MB
 from cfpweb.web.http import download, form_page, number, posted, query
+from cfpweb.web.permissions import require
 
 
 class Filter(NamedTuple):

@@ -9,7 +9,8 @@ from cfpweb.studies.documents import Document, descriptions_document, fill_descr
 from cfpweb.studies.editing import Edit, editing
 from cfpweb.studies.models import Study
 from cfpweb.studies.rescaling import UnitChange, rescale
-from cfpweb.studies.rights import may_manage, require
+from cfpweb.studies.rights import may_manage
+from cfpweb.web.permissions import require
 
 _SCOPE_FIELDS = ["functional_unit", "period_start", "period_end", "new_product", "assessment_year", "boundary"]
 _ASSIGNMENT_FIELDS = ["label", "owner", "due"]

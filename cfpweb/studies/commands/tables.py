@@ -9,9 +9,10 @@ from cfpweb.studies.documents import Document, scope_document
 from cfpweb.studies.editing import editing, editing_unasked
 from cfpweb.studies.models import Line, Sheet, Study, UnitProcess
 from cfpweb.studies.presets import add_missing_tables
-from cfpweb.studies.rights import may_enter, may_manage, require
+from cfpweb.studies.rights import may_enter, may_manage
 from cfpweb.studies.slots import factor_keys
 from cfpweb.studies.snapshots import Change, part_snapshot
+from cfpweb.web.permissions import require
 
 
 def save_header(sheet: Sheet, *, by: User) -> None:

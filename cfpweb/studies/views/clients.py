@@ -13,8 +13,8 @@ from cfpweb.studies.commands.clients import describe_firm, save_enterprise, save
 from cfpweb.studies.forms.descriptions import DescriptionForm
 from cfpweb.studies.forms.study import ProductForm
 from cfpweb.studies.models import Product, Study
-from cfpweb.studies.rights import require
 from cfpweb.web.http import form_page, posted
+from cfpweb.web.permissions import require
 
 
 def _enterprise(request: Request, enterprise_id: int) -> Enterprise:

@@ -20,8 +20,9 @@ from cfpweb.studies.forms.unit import quantity_text
 from cfpweb.studies.importing import import_study, read_study_file
 from cfpweb.studies.models import Product, Study
 from cfpweb.studies.rescaling import UnitChange, unscaled_tables
-from cfpweb.studies.rights import may_manage, may_view, require
+from cfpweb.studies.rights import may_manage, may_view
 from cfpweb.web.http import form_page, number, posted, query
+from cfpweb.web.permissions import require
 
 
 def new(request: Request) -> HttpResponse:

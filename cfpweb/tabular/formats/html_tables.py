@@ -96,8 +96,11 @@ class _Collector:
         hidden = _is_hidden(tag, attributes, css)
         if tag == "span" and self.from_excel:  # Excel hides the end of a text that its column is too narrow for.
             hidden = False
+        content = outer.content
+        if tag in _NO_CONTENT:
+            content = []  # Nobody reads this list, so the element's text is dropped.
         inner = _Context(
-            content=[] if tag in _NO_CONTENT else outer.content,
+            content=content,
             table=outer.table,
             ancestor_names=outer.ancestor_names | (names & self.styles.ancestor_names),
             struck=outer.struck or _is_struck(tag, css),
