@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from cfpweb import __version__
-from cfpweb.collector import collect_less_often
+from cfpweb.interpreter import collect_less_often, with_room_for_calls
 from cfpweb.reports import pango
 from cfpweb.reports.formats import FORMATS
 
@@ -170,6 +170,7 @@ def _on_a_file(options: argparse.Namespace) -> int:
     return REFUSED
 
 
+@with_room_for_calls
 def main(arguments: list[str] | None = None) -> int:
     collect_less_often()
     if isinstance(sys.stdout, io.TextIOWrapper):

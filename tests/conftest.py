@@ -1,10 +1,12 @@
 import gc
 
 import pytest
+from _pytest import runner
 from django.utils import translation
 
 from cfpweb.accounts.models import Firm, User
 from cfpweb.engine import parse_study
+from cfpweb.interpreter import with_room_for_calls
 from cfpweb.studies.importing import import_study
 from tests.selection import depends_on_the_database, longest_first
 from tests.stack import POSTGRES, SECOND_PASS
@@ -29,6 +31,11 @@ def pytest_collection_modifyitems(config, items):
 
 def pytest_collection_finish():
     gc.freeze()  # What is loaded by now stays to the end.
+
+
+@with_room_for_calls
+def pytest_runtest_protocol(item, nextitem):
+    return runner.pytest_runtest_protocol(item, nextitem)
 
 
 @pytest.fixture(autouse=True)

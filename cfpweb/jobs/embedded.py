@@ -18,7 +18,7 @@ import django
 from django.conf import settings
 from kombu.transport.sqlalchemy import Transport
 
-from cfpweb.collector import collect_less_often
+from cfpweb.interpreter import collect_less_often, with_room_for_calls
 from cfpweb.jobs.app import app
 
 _STANDARD_OUTPUT = 1
@@ -80,6 +80,7 @@ def _end_with_the_server() -> None:
     os._exit(0)
 
 
+@with_room_for_calls
 def main() -> None:
     collect_less_often()
     threading.Thread(target=_end_with_the_server, daemon=True).start()

@@ -1,5 +1,6 @@
 """What every command that opens the database does first."""
 
+import atexit
 import os
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import django
 from django.conf import settings
 from django.core.management import call_command
-from django.db import connection
+from django.db import connection, connections
 from filelock import FileLock
 
 from cfpweb.datadir import create_data_dir, data_dir
@@ -24,6 +25,7 @@ def start_django() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "cfpweb.settings"
     os.environ["CFPWEB_DEBUG"] = "0"
     django.setup()
+    atexit.register(connections.close_all)  # SQLite then moves its log into the database's own file.
 
 
 def _lacks_database_file() -> bool:

@@ -17,6 +17,7 @@ from waitress.parser import HTTPRequestParser
 from waitress.task import WSGITask
 from waitress.utilities import RequestEntityTooLarge
 
+from cfpweb.interpreter import with_room_for_calls
 from cfpweb.web.middleware import BODY_DROPPED
 
 # A browser shows no answer until it has sent everything. So this much of a refused body is read and thrown away.
@@ -84,7 +85,7 @@ class _Channel(HTTPChannel):
 
 def create_web_server(application: Any, listener: socket.socket) -> Any:
     server = create_server(
-        application,
+        with_room_for_calls(application),
         sockets=[listener],
         threads=4,
         url_scheme="https" if settings.BEHIND_HTTPS else "http",
