@@ -17,7 +17,8 @@ BROWSERS = [
 ]
 FLAGS = [
     "--disable-background-networking",
-    "--js-flags=--no-turbofan --no-maglev",  # No page lives long enough to repay the optimising compilers.
+    # No page lives long enough to repay the optimising compilers, or many small collections.
+    "--js-flags=--no-turbofan --no-maglev --min-semi-space-size=64 --single-threaded-gc",
 ]
 
 expect.set_options(timeout=30_000)

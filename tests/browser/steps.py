@@ -69,7 +69,7 @@ def side(page, name):
     page.locator(".side").get_by_role("link", name=name, exact=True).click()
 
 
-def faults(page):
+def faults(page, only_fit=False):
     """What axe finds, and what does not fit the window."""
-    found = violations(page) + [key for key, bad in page.evaluate(SHAPES).items() if bad]
+    found = violations(page, only_fit) + [key for key, bad in page.evaluate(SHAPES).items() if bad]
     return [f"{page.url} {each}" for each in found]

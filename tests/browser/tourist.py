@@ -15,6 +15,8 @@ from tests.stack import SECOND_PASS
 PICTURES = os.environ.get("CFPWEB_SCREENSHOTS")
 LOCALES = {"zh": "zh-CN", "en": "en"}
 WIDTHS = (1360, 375)
+# Both languages have the same elements and colours. So each has all of axe's rules at one width, and the fit at both.
+WIDTH_FOR_ALL_RULES = {"zh": 1360, "en": 375}
 WORDS = """() => {
     const own = "body [lang], [translate=no], code, .hash, datalist, textarea";
     const found = [document.title];
@@ -48,7 +50,7 @@ class Tour:
         number, found = next(self.numbers), []
         for width in reversed(WIDTHS):
             page.set_viewport_size({"width": width, "height": 900})
-            found += faults(page)
+            found += faults(page, only_fit=width != WIDTH_FOR_ALL_RULES[self.language])
             if PICTURES:
                 path = Path(PICTURES, f"{self.language}-{width}", f"{number:03}-{name}.png")
                 page.evaluate("scrollTo({top: 0, behavior: 'instant'})")
@@ -77,7 +79,7 @@ class Tourist:
 
     def look(self, name):
         self.page.wait_for_load_state()
-        self.page.wait_for_function("() => !document.querySelector('.htmx-request, .working')", timeout=120_000)
+        self.page.locator(".htmx-request, .working").first.wait_for(state="detached", timeout=120_000)
         self.tour.check(self.page, name)
 
     def press(self, message, then="", scope="main", **values):
