@@ -13,9 +13,9 @@ from pypdf import PdfReader
 from benchmarks.measuring import in_new_process, seconds, show, timings
 from benchmarks.models import linked_study
 from cfpweb import paths
-from cfpweb.collector import collect_less_often
 from cfpweb.engine import Study, calculate, parse_study, read_study
 from cfpweb.engine.uncertainty import REPORT_DRAWS
+from cfpweb.interpreter import collect_less_often
 from cfpweb.presentation import start_without_database
 from cfpweb.reports.files import render_report
 

@@ -47,9 +47,19 @@ def install_for_module(tmp_path_factory, migrated_template):
     yield from installations(tmp_path_factory, migrated_template)
 
 
+@pytest.fixture(scope="session")
+def shared_server(tmp_path_factory, migrated_template):
+    with Stack(tmp_path_factory.mktemp("shared"), False, migrated_template(False)) as stack:
+        yield stack.start()
+
+
 @pytest.fixture
-def server(install):
+def server(request, install, migrated_template):
     """A running site that has no firm yet. Its log must stay clean."""
-    stack = install(migrated=True).start()
+    if POSTGRES:
+        stack = install(migrated=True).start()
+    else:
+        stack = request.getfixturevalue("shared_server")
+        stack.empty_like(migrated_template(False))
     yield stack
     stack.assert_clean_log()

@@ -6,6 +6,8 @@ PROCESS_FIXTURES = {"window", "install", "install_for_module"}
 
 def depends_on_the_database(test):
     """It errs towards yes. pytest-django refuses the database to a test that has not asked for it."""
+    if test.get_closest_marker("first_pass_only"):
+        return False
     return bool(
         DATABASE_FIXTURES.intersection(test.fixturenames)
         or test.get_closest_marker("django_db")

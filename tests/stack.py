@@ -129,6 +129,19 @@ class Stack(ExitStack):
             cursor = opened.execute(statement)
             return cursor.fetchall() if cursor.description else None
 
+    def empty_like(self, template):
+        """On SQLite, under the running server. Ids go on rising, since the server keeps things by them."""
+        until(lambda: not self.sql("SELECT 1 FROM jobs_job WHERE state IN ('queued', 'running')"), "the jobs to end")
+        with (
+            closing(sqlite3.connect(template.folder / "data" / "cfpweb.sqlite3")) as empty,
+            closing(sqlite3.connect(self.folder / "data" / "cfpweb.sqlite3", timeout=30)) as used,
+        ):
+            last_ids = used.execute("SELECT name, seq FROM sqlite_sequence").fetchall()
+            empty.backup(used)
+            used.execute("DELETE FROM sqlite_sequence")
+            used.executemany("INSERT INTO sqlite_sequence VALUES (?, ?)", last_ids)
+            used.commit()
+
     def queued(self):
         with redis.Redis("127.0.0.1", self.redis_port) as client:
             return client.lrange("celery", 0, -1)

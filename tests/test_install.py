@@ -14,6 +14,8 @@ from tests.reports.reading import pdf_pages
 from tests.samples import CASES
 from tests.stack import site
 
+pytestmark = pytest.mark.first_pass_only
+
 
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory):

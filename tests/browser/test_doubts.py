@@ -1,8 +1,11 @@
 """Saving one row raises and settles doubts about another, without a reload."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import faults, fill, first_administrator, go_to_table, new_mask_study, save_row, send
+
+pytestmark = pytest.mark.first_pass_only
 
 
 def test_a_doubt_follows_the_edits_of_other_rows(window, server):

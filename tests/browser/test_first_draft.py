@@ -1,10 +1,13 @@
 """From an empty install to a draft PDF of 30 rows, by the steps that the guide counts."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import faults, first_administrator, new_mask_study
 from tests.reports.reading import pdf_pages
 from tests.sheets.books import book
+
+pytestmark = pytest.mark.first_pass_only
 
 WATER = [["自来水", 100 * n, "t", f"{n} 号车间"] for n in range(1, 16)]
 POWER = [["电力", 1000 * n, "kWh", f"{n} 号电表"] for n in range(1, 16)]

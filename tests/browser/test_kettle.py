@@ -3,10 +3,13 @@
 import json
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import faults, fill, first_administrator, send, side
 from tests.reports.reading import pdf_pages
+
+pytestmark = pytest.mark.first_pass_only
 
 KETTLE = Path(__file__).parents[1] / "sheets" / "kettle"
 STUDY = json.loads((KETTLE / "study.json").read_text("utf-8"))

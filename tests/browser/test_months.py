@@ -1,8 +1,11 @@
 """A clerk types a year's bills month by month, and never adds them up."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import faults, first_administrator, go_to_table, new_mask_study, open_row
+
+pytestmark = pytest.mark.first_pass_only
 
 
 def test_a_new_row_is_typed_month_by_month(window, server):

@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 
 from tests.browser.steps import fill, first_administrator, go_to_table, new_mask_study, open_row, save_row
 
+pytestmark = pytest.mark.first_pass_only
+
 
 @pytest.fixture
 def page(window, server):

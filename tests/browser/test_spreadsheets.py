@@ -1,9 +1,12 @@
 """From a factory's own workbook to a footprint, with no amount typed."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import faults, first_administrator, go_to_table, new_mask_study, side
 from tests.sheets.books import book
+
+pytestmark = pytest.mark.first_pass_only
 
 MONTHS = [f"{n}月" for n in range(1, 13)]
 UNTIDY = {

@@ -261,7 +261,7 @@ def issue(consultant, clerk, entry):
     follow(consultant, "Compare the results", "comparison")
 
 
-@pytest.mark.parametrize("language", ["zh", "en"])
+@pytest.mark.parametrize("language", ["zh", pytest.param("en", marks=pytest.mark.first_pass_only)])
 def test_every_page_is_accessible_translated_and_says_where_one_is(window, tmp_path, language):
     with site(tmp_path, "serve") as server:
         tour = Tour(window, server.url, language)

@@ -121,7 +121,7 @@ def test_redis_is_down_when_a_job_is_queued(impatient):
 
 
 def test_redis_restarts_empty(install):
-    stack = install(postgres=True, **QUICK)
+    stack = install(postgres=True, migrated=True, **QUICK)
     stack.start_redis()
     stack.start_web()
     admin = stack.administrator()
@@ -135,7 +135,7 @@ def test_redis_restarts_empty(install):
 
 
 def test_a_task_delivered_twice_to_two_workers_runs_once(install):
-    stack = install(postgres=True)
+    stack = install(postgres=True, migrated=True)
     stack.start_redis()
     stack.start_web()
     admin = stack.administrator()
