@@ -1,4 +1,4 @@
-"""Two habits of Python's that slow down starting up, rendering a page and making a PDF."""
+"""Habits of Python's that slow down starting up, rendering a page and making a PDF."""
 
 import atexit
 import gc
@@ -23,9 +23,8 @@ def with_room_for_calls(function: Callable[Arguments, Answer]) -> Callable[Argum
     One frame of just over 512 kB gets a block of 1 MB, and all that it calls fits into the other half.
     """
 
-    @wraps(function)
     def in_a_large_frame(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Answer:
         return function(*args, **kwargs)
 
     in_a_large_frame.__code__ = in_a_large_frame.__code__.replace(co_stacksize=2**16)
-    return in_a_large_frame
+    return wraps(function)(in_a_large_frame)
