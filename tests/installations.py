@@ -60,6 +60,9 @@ def server(request, install, migrated_template):
         stack = install(migrated=True).start()
     else:
         stack = request.getfixturevalue("shared_server")
+        worker = stack.job_process()
+        worker.resume()
+        request.addfinalizer(worker.suspend)  # It would poll its broker all through the other tests.
         stack.empty_like(migrated_template(False))
     yield stack
     stack.assert_clean_log()

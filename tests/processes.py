@@ -3,8 +3,10 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "cfpweb"]
+WITH_QUICK_PASSWORDS = [sys.executable, "-P", str(Path(__file__).with_name("quick_passwords.py"))]
 # Without kept bytecode, each process would compile the whole package again.
 NOT_INHERITED = ("CFPWEB_", "DJANGO_", "PYTHONDONTWRITEBYTECODE")
 

@@ -13,4 +13,5 @@ atexit.register(shutil.rmtree, os.environ["CFPWEB_DATA_DIR"], ignore_errors=True
 from cfpweb.settings import *  # noqa: E402, F403
 
 CELERY_TASK_ALWAYS_EAGER = True
+WHITENOISE_AUTOREFRESH = True  # Otherwise each test client lists every static file before its first request.
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -17,7 +17,7 @@ import redis
 import requests
 from lxml import html
 
-from tests.processes import COMMAND, cfpweb, environment
+from tests.processes import COMMAND, WITH_QUICK_PASSWORDS, cfpweb, environment
 
 POSTGRES = os.environ.get("CFPWEB_TEST_DATABASE_URL", "")
 SECOND_PASS = os.environ.get("CFPWEB_TEST_SECOND_PASS") == "1"  # On PostgreSQL, after a whole pass on SQLite.
@@ -64,6 +64,8 @@ def new_database(template):
 
 
 class Stack(ExitStack):
+    web_command = WITH_QUICK_PASSWORDS
+
     def __init__(self, folder, postgres, template=None, **variables):
         """It starts empty, or with a copy of the database of `template`, an idle stack of the same kind."""
         super().__init__()
@@ -99,7 +101,7 @@ class Stack(ExitStack):
         self.printed(self.redis, "Ready to accept")
 
     def start_web(self, command="serve"):
-        self.web = self.spawn(*COMMAND, command, "--port", "0")
+        self.web = self.spawn(*self.web_command, command, "--port", "0")
         self.greeting = self.printed(self.web, "Ctrl+C")
         self.url = re.search(r"http://[^/]+", self.greeting)[0]
         return self.url

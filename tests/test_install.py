@@ -9,10 +9,10 @@ from urllib.request import urlopen
 import pytest
 
 from cfpweb import paths
-from tests.processes import cfpweb, environment
+from tests.processes import COMMAND, cfpweb, environment
 from tests.reports.reading import pdf_pages
 from tests.samples import CASES
-from tests.stack import site
+from tests.stack import Stack, site
 
 pytestmark = pytest.mark.first_pass_only
 
@@ -38,7 +38,8 @@ def test_report(installed, tmp_path):
     assert "碳足迹为0.1033" in pdf_pages((tmp_path / "out.pdf").read_bytes())[1]
 
 
-def test_demo_then_serve_in_one_folder(installed, tmp_path):
+def test_demo_then_serve_in_one_folder(installed, tmp_path, monkeypatch):
+    monkeypatch.setattr(Stack, "web_command", COMMAND)
     with site(tmp_path, "demo", **installed) as demo:
         assert all(f"  {role} " in demo.greeting for role in ("admin", "consultant", "clerk", "verifier"))
         assert demo.url.startswith("http://127.0.0.1:")

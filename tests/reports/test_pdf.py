@@ -10,7 +10,7 @@ from cfpweb.reports import volumes
 from cfpweb.reports.content import Content
 from cfpweb.reports.document import build
 from cfpweb.reports.typesetting import Fetcher, Typesetter
-from tests.reports.reading import pdf_pages, render, squeezed
+from tests.reports.reading import page_texts, pdf_pages, render, squeezed
 from tests.samples import DEMO_NAMES, case, demo, everything, gas, line, process, quantity, study
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # Matplotlib's, for a missing glyph.
@@ -62,8 +62,7 @@ def test_a_demo_report_is_complete_and_has_what_its_standard_asks(name):
 
 @pytest.mark.parametrize("name", ["instant-noodles", "pu-leather"])
 def test_the_widest_collection_tables_keep_their_headings_whole(name):
-    pages = PdfReader(io.BytesIO(render(demo(name), language="en"))).pages
-    annex = next(text for page in pages if "Prepared on" in (text := page.extract_text()))
+    annex = next(text for text in page_texts(render(demo(name), language="en")) if "Prepared on" in text)
     words = set(re.findall("[A-Za-z]+", annex))
     assert {"Material", "Amount", "Unit", "Origin", "Transport", "mode", "Distance"} <= words
 
