@@ -32,8 +32,15 @@ function lookOf(element, backdrops) {
   return [backdrop, color, webkitTextFillColor, fontSize, fontWeight, textShadow].join();
 }
 
+function scrolls(element) {
+  const overflows = element.scrollWidth > element.clientWidth || element.scrollHeight > element.clientHeight;
+  return overflows && /auto|scroll/.test(getComputedStyle(element).overflow);
+}
+
 // `passed` lists the looks whose contrast has passed. Any other is judged wherever it appears, until it passes.
-window.runAxe = async (options, passed) => {
+window.runAxe = async (onlyFit, passed) => {
+  if (onlyFit && ![...document.querySelectorAll("*")].some(scrolls)) return { found: [], passed: [] };
+  const options = onlyFit ? { runOnly: ["scrollable-region-focusable"] } : {};
   if (!window.axe) {
     loadAxe();
     parseEachColourOnce();

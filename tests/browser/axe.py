@@ -22,7 +22,6 @@ def violations(page, only_fit=False):
     """`only_fit` leaves the one rule whose outcome turns on how long the words are."""
     if SECOND_PASS:  # The first pass has checked the same pages, and axe reads no database.
         return []
-    options = {"runOnly": ["scrollable-region-focusable"]} if only_fit else {}
-    outcome = page.evaluate("given => runAxe(...JSON.parse(given))", json.dumps([options, _looks_that_passed]))
+    outcome = page.evaluate("given => runAxe(...JSON.parse(given))", json.dumps([only_fit, _looks_that_passed]))
     _looks_that_passed.extend(outcome["passed"])
     return [f"{rule}: {' '.join(markup.split())[:150]}" for rule, markup in outcome["found"]]

@@ -15,10 +15,24 @@ BROWSERS = [
     "google-chrome",
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
 ]
+FEATURES_OFF = [
+    "RenderDocument",  # A new frame for each page costs a sixth of the browser's time.
+    # This list replaces Playwright's. These of its own keep input prompt, and the browser off the network.
+    "AvoidUnnecessaryBeforeUnloadCheckSync",
+    "HttpsFirstBalancedModeAutoEnable",
+    "HttpsUpgrades",
+    "MediaRouter",
+    "NetworkTimeServiceQuerying",
+    "OptimizationHints",
+    "PaintHolding",
+    "PreconnectToSearch",
+]
 FLAGS = [
     "--disable-background-networking",
+    f"--disable-features={','.join(FEATURES_OFF)}",
     # No page lives long enough to repay the optimising compilers, or many small collections.
-    "--js-flags=--no-turbofan --no-maglev --min-semi-space-size=64 --single-threaded-gc",
+    "--js-flags=--no-turbofan --no-maglev --min-semi-space-size=64 --single-threaded-gc"
+    " --no-flush-bytecode --no-incremental-marking --initial-old-space-size=512",
 ]
 
 expect.set_options(timeout=30_000)

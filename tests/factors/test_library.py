@@ -27,7 +27,9 @@ def use(person, target, entry):
     return person.post(f"/studies/{target.pk}/lines/{target.lines.get().pk}/slots/factor/", {"use": f"library:{entry}"})
 
 
-@pytest.mark.parametrize("words", ["甘油", "丙三醇", "GLYCEROL", "ganyou", "bingsanchun"])
+@pytest.mark.parametrize(
+    "words", ["甘油", "丙三醇", "GLYCEROL", "ganyou", "bingsanchun", "甘油 丙三醇 glycerol ganyou"]
+)
 def test_search_by_name_alias_or_pinyin(consultant, words):
     assert found(consultant, q=words)[0] == "tw-glycerol"
 
