@@ -3,29 +3,18 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 
 from cfpweb.engine.numbers import narrowed
 from cfpweb.engine.units import is_unit
 from cfpweb.tabular.basis import batch_in, output_in
+from cfpweb.tabular.captions import as_line, before_labels, labels_in, starts_with_label
 from cfpweb.tabular.columns import NAMES, Column
 from cfpweb.tabular.grid import Cell, Grid, as_text, consecutive_runs
 from cfpweb.tabular.headers import Header, header_at, pointed_header, side_by_side
 from cfpweb.tabular.periods import When, when_in, when_of
 from cfpweb.tabular.values import DATE, is_blank, is_figure
 
-_LABELS = {
-    "prepared_by": "制表人?|填表人|填报人|製表人?|填報人|Prepared by",
-    "prepared_on": "制表日期|填表日期|填报日期|製表日期|填報日期|Prepared on",
-    "period": "起始时间|起止时间|统计期间?|统计周期|起始時間|起止時間|(?<![\u4e00-\u9fff])期间|Period",
-    "process": "单元过程|Unit process",
-    "unit": "(?:(?<![\u4e00-\u9fff])(?:计量|計量|数量|重量)?|(?<=[表账单])(?:计量)?)[单單]位|Units?",
-    "other": (
-        "审核人?|審核人?|负责人|負責人|批准|复核|校对|编制(?:单位|人|日期)?|打印(?:时间|日期|人)|日期|填报单位|备注|備註|注|註"
-        "|说明|說明|Notes?|Source|Date"
-    ),
-}
-_LABELLED = re.compile("|".join(f"(?P<{key}>{words})\\s*:" for key, words in _LABELS.items()), re.IGNORECASE)
 _DOTS = re.compile(r"[….·⋯。\s]+")
 
 
@@ -55,7 +44,7 @@ class Block:
     @property
     def when(self) -> When | None:
         """The period that its titles or its sheet's name give."""
-        titles = [_before_labels(caption) for caption in [*self.captions, *self.sheet_captions]]
+        titles = [before_labels(caption) for caption in [*self.captions, *self.sheet_captions]]
         periods = []
         for text in [self.labels.get("period", ""), *titles, self.grid.name]:
             when = when_of(text)
@@ -83,30 +72,6 @@ def is_dots(text: str) -> bool:
 
 def _filled_cells(grid: Grid, row: int, span: range) -> list[Cell]:
     return [cell for cell in grid.rows[row][span.start : span.stop] if cell is not None]
-
-
-def _as_line(cells: list[Cell]) -> str:
-    texts = [as_text(cell) for cell in cells]
-    return "  ".join(text for text in texts if text)
-
-
-def _before_labels(caption: str) -> str:
-    return _LABELLED.split(narrowed(caption))[0]
-
-
-def _labels_in(cells: list[Cell]) -> dict[str, str]:
-    """制表人：…  制表日期：…, in one cell or several."""
-    text = _as_line(cells).replace("：", ":")
-    labels = {}
-    matches = list(_LABELLED.finditer(text))
-    for match, next_match in zip_longest(matches, matches[1:]):
-        end = next_match.start() if next_match else len(text)
-        value = text[match.end() : end].strip().rstrip("(（ ")
-        if not re.search("[(（]", value):
-            # A bracket that the value does not open belongs to the text around it: （单位：吨）.
-            value = value.rstrip(")） ")
-        labels[str(match.lastgroup)] = value
-    return labels
 
 
 def _is_record(cells: list[Cell]) -> bool:
@@ -152,7 +117,7 @@ class _BandCutter:
         return _filled_cells(self.grid, row, self.span)
 
     def line(self, row: int) -> str:
-        return _as_line(self.cells(row))
+        return as_line(self.cells(row))
 
     def is_last_row_above(self, row: int) -> bool:
         return row in self.rows_above[-1:]
@@ -212,8 +177,8 @@ class _BandCutter:
             block = self.new_block(list_header, range(start, stop))
             if each_has_a_caption:
                 caption_cells = block.cells(header.row - 1)
-                block.captions = [*block.captions[:-1], _as_line(caption_cells)]
-                block.labels |= _labels_in(caption_cells)
+                block.captions = [*block.captions[:-1], as_line(caption_cells)]
+                block.labels |= labels_in(caption_cells)
             self.open_blocks.append(block)
         self.blocks += self.open_blocks
         self.labels.pop("unit", None)
@@ -242,10 +207,10 @@ class _BandCutter:
         for block in self.open_blocks:
             if any(self.grid.cell(row, column.index) for column in block.header.all("id")):
                 return False
-        return bool(_LABELLED.match(narrowed(as_text(cells[0]))))
+        return starts_with_label(cells[0])
 
     def add_labels(self, cells: list[Cell]) -> None:
-        labels = _labels_in(cells)
+        labels = labels_in(cells)
         if "process" in labels:
             labels["process"], _mark, self.process_id = labels["process"].partition("  #")
         self.labels |= labels
@@ -260,7 +225,7 @@ class _BandCutter:
         cells = self.cells(row)
         if self.is_label_row(row, cells):
             self.add_labels(cells)
-            self.captions.append(_as_line(cells))
+            self.captions.append(as_line(cells))
             return
         if not self.open_blocks or len(cells) == 1:
             self.add_labels(cells)
@@ -272,7 +237,7 @@ class _BandCutter:
         if self.open_blocks and _is_record(cells):
             self.captions = []
         elif not is_dots(as_text(cells[0])):
-            self.captions.append(_as_line(cells))
+            self.captions.append(as_line(cells))
             if len(cells) == 1:
                 self.add_title(as_text(cells[0]))
 
