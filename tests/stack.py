@@ -131,9 +131,12 @@ class Stack(ExitStack):
             cursor = opened.execute(statement)
             return cursor.fetchall() if cursor.description else None
 
+    def wait_for_jobs(self):
+        until(lambda: not self.sql("SELECT 1 FROM jobs_job WHERE state IN ('queued', 'running')"), "the jobs to end")
+
     def empty_like(self, template):
         """On SQLite, under the running server. Ids go on rising, since the server keeps things by them."""
-        until(lambda: not self.sql("SELECT 1 FROM jobs_job WHERE state IN ('queued', 'running')"), "the jobs to end")
+        self.wait_for_jobs()
         with (
             closing(sqlite3.connect(template.folder / "data" / "cfpweb.sqlite3")) as empty,
             closing(sqlite3.connect(self.folder / "data" / "cfpweb.sqlite3", timeout=30)) as used,

@@ -42,7 +42,7 @@ def reaches(stack, step, attempt=1):
 
 
 def settles(stack):
-    until(lambda: not stack.sql("SELECT 1 FROM jobs_job WHERE state IN ('queued', 'running')"), "the jobs to end")
+    stack.wait_for_jobs()
     return last_job(stack)[:2]
 
 
