@@ -1,4 +1,4 @@
-"""Checks a page with axe, which takes most of the browser tests' time."""
+"""Checks a page with axe."""
 
 import json
 from pathlib import Path
