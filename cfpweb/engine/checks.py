@@ -167,8 +167,7 @@ def _rule_reference_problems(line: Line, rule: Rule) -> Iterator[Problem]:
             yield f"{place}.mode", say("A leg needs its factor, or its transport mode until one is chosen.")
     if line.gas is not None:
         yield from _gas_problems("gas", line.gas, rule)
-    categories = rule.categories.choices if rule.categories else {}
-    if line.category is not None and line.category not in categories:
+    if line.category is not None and line.category not in rule.category_names:
         yield "category", say("This rule has no category “%(category)s”.", category=line.category)
 
 

@@ -189,6 +189,13 @@ class Rule(_Part):
     def tables_by_key(self) -> dict[str, Table]:
         return {table.key: table for table in self.tables}
 
+    @property
+    def category_names(self) -> dict[str, Text]:
+        """Empty where the rule has no categories of its own."""
+        if self.categories is None:
+            return {}
+        return self.categories.choices
+
     def table(self, key: str | None) -> Table | None:
         return self.tables_by_key.get(key or "")
 
@@ -201,7 +208,7 @@ class Rule(_Part):
             yield _Reference(f"{row_place}.leg_stage", row.leg_stage, self.stages)
             yield _Reference(f"{row_place}.supplier", row.supplier, self.tables_by_key)
             yield _Reference(f"{row_place}.flow", row.flow, section.flows)
-            yield _Reference(f"{row_place}.category", row.category, self.categories.choices if self.categories else ())
+            yield _Reference(f"{row_place}.category", row.category, self.category_names)
 
     def _references(self) -> Iterator[_Reference]:
         yield _Reference("family", self.family, families())

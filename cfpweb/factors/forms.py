@@ -16,6 +16,7 @@ from cfpweb.engine.numbers import plain
 from cfpweb.engine.rules import Rule, shipped_rule
 from cfpweb.engine.terms import factor_intensity
 from cfpweb.engine.text import say
+from cfpweb.factors.conflicts import SlotConflictCheck
 from cfpweb.factors.library import DETAILS
 from cfpweb.factors.models import LibraryFactor
 from cfpweb.language import choices, local
@@ -61,12 +62,13 @@ def _repetition(factor: schema.Factor, rule: Rule) -> Problem | None:
     return None
 
 
-class ConversionForm(DocumentForm):
+class ConversionForm(SlotConflictCheck, DocumentForm):
     """Puts a factor in one of a line's slots, with the conversion that it may need."""
 
     def __init__(self, data: QueryDict | None, slot: slots.Slot, key: str, factor: schema.Factor, *, add: bool) -> None:
-        keys = [*slot.keys, key] if add else [key]
-        super().__init__(data, slot.with_factors(keys), auto_id="pick-%s")
+        self.slot = slot
+        self.chosen_keys = [*slot.keys, key] if add else [key]
+        super().__init__(data, slot.with_factors(self.chosen_keys), auto_id="pick-%s")
         self.line = slot.line
         self.factors = checking.study_factors(slot.line.study) | {key: factor}
         self.helper = helper(grid(*map(wide, conversion_fields(self))))
@@ -222,7 +224,7 @@ class _ValuesForm(DocumentForm):
         return [question]
 
 
-class FactorForm(_ValuesForm):
+class FactorForm(SlotConflictCheck, _ValuesForm):
     def __init__(self, data: QueryDict | None, factor: StudyFactor, slot: slots.Slot | None = None) -> None:
         document = dict(factor.data)
         if slot and slot.line.conversion:
@@ -230,6 +232,7 @@ class FactorForm(_ValuesForm):
         super().__init__(data, document, factor.study.product_rule)
         self.factor = factor
         self.slot = slot
+        self.chosen_keys = [factor.key]
         self.line_document: Document = {}
         conversion_panel = None
         if slot:
@@ -241,7 +244,7 @@ class FactorForm(_ValuesForm):
         document = super().merge()
         conversion = document.pop("conversion", None)
         if self.slot:
-            self.line_document = self.slot.with_factors([self.factor.key])
+            self.line_document = self.slot.with_factors(self.chosen_keys)
             put(self.line_document, "conversion", conversion)
         return document
 

@@ -72,6 +72,10 @@ class LibraryFactor(models.Model):
         return schema.Factor.model_validate(self.data)
 
     @property
+    def has_later_version(self) -> bool:
+        return LibraryFactor.objects.filter(firm=self.firm_id, series=self.series, version__gt=self.version).exists()
+
+    @property
     def looks_imported(self) -> bool:
         """An import cites the publisher, document and table, in that order."""
         return bool(self.publisher) and f"{self.factor.citation}，".startswith(f"{self.publisher}，")

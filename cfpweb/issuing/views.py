@@ -38,15 +38,16 @@ def _issued_page(request: Request, report: IssuedReport) -> HttpResponse:
     names = {"pdf": "PDF"}
     if request.user.can_review:
         names |= {"study_file": _("Study file"), "rule_file": _("Product rule"), "result": _("Results")}
-    context = {
+    context: dict[str, object] = {
         "study": study,
         "report": report,
         "job": None if report.has_pdf else study.jobs.filter(task="cfpweb.issue").first(),
         "files": [(key, name, getattr(report, f"{key}_sha256")) for key, name in names.items()],
         "public_url": absolute(request, report.public_path),
         "withdrawal": study.events.filter(kind="state", key="withdrawn").first(),
-        "offers": report.offers.select_related("study__product", "recorded_by") if request.user.can_manage else [],
     }
+    if request.user.can_manage:
+        context["offers"] = report.offers.select_related("study__product", "recorded_by")
     return render(request, "issuing/issued.html", context)
 
 

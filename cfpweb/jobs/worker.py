@@ -12,12 +12,14 @@ from importlib import import_module
 from typing import Any
 
 from celery.signals import worker_ready
+from celery.worker.control import inspect_command
 from django.conf import settings
 from django.db import connection
 
 from cfpweb.accounts.logins import purge_expired
 from cfpweb.jobs.app import app
 from cfpweb.jobs.queue import broker_answers, sweep
+from cfpweb.reports import pango
 
 PURGE_EVERY = timedelta(hours=1)
 
@@ -78,3 +80,18 @@ def one_answers(pattern: str = "*") -> bool:
 
 def one_answers_here() -> bool:
     return one_answers(name("*"))
+
+
+@inspect_command()
+def lacks_pango(_state: object) -> bool:
+    """Each worker's answer to `those_without_pango`."""
+    return pango.is_missing()
+
+
+def those_without_pango() -> list[str]:
+    """They may be on other hosts, so each is asked."""
+    names = []
+    for reply in app.control.broadcast(lacks_pango.__name__, reply=True, timeout=2):
+        # A worker of release 0.1.0 answers with an error.
+        names += [worker for worker, answer in reply.items() if answer is True]
+    return sorted(names)

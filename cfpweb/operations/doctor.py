@@ -167,9 +167,12 @@ def check_worker() -> Verdict:
         return _check_embedded_worker()
     if not queue.broker_answers():
         return Verdict(SKIPPED, "It needs the broker.")
-    if worker.one_answers():
-        return Verdict(OK, "A worker answers.")
-    return Verdict(FAILED, "No worker answers.", "Run `cfpweb worker` with the same variables as the server.")
+    if not worker.one_answers():
+        return Verdict(FAILED, "No worker answers.", "Run `cfpweb worker` with the same variables as the server.")
+    without_pango = worker.those_without_pango()
+    if without_pango:
+        return Verdict(FAILED, f"These workers can make no PDF: {', '.join(without_pango)}.", pango.HELP)
+    return Verdict(OK, "A worker answers.")
 
 
 def _database_is_ready() -> bool:

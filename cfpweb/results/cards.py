@@ -17,15 +17,18 @@ Part = Callable[[Content], Iterable[Block]]
 
 
 def _benefits(content: Content) -> Iterable[Block]:
-    return results.benefits(content) if content.result.benefit_lines else []
+    if content.result.benefit_lines:
+        yield from results.benefits(content)
 
 
 def _exclusions(content: Content) -> Iterable[Block]:
-    return scope.exclusions(content) if content.result.exclusions else []
+    if content.result.exclusions:
+        yield from scope.exclusions(content)
 
 
 def _electricity(content: Content) -> Iterable[Block]:
-    return electricity.electricity(content) if content.electricity else []
+    if content.electricity:
+        yield from electricity.electricity(content)
 
 
 class Page(NamedTuple):

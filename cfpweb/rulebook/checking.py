@@ -168,7 +168,7 @@ def misfits(rule: Rule, studies: QuerySet[Study]) -> Iterator[Text]:
     lacking = {
         "tables": tables - set(rule.tables_by_key),
         "stages": _stages_in_use(studies) - set(rule.stages),
-        "categories": categories - set(rule.categories.choices if rule.categories else ()),
+        "categories": categories - set(rule.category_names),
     }
     for place, keys in lacking.items():
         if keys:

@@ -77,7 +77,7 @@ class _Lists:
             "mode": words.MODES,
             "source": words.LINE_SOURCES,
             "type": words.LINE_TYPES,
-            "category": self.rule.categories.choices if self.rule.categories else {},
+            "category": self.rule.category_names,
         }
 
     def proposals(self, column: str) -> list[str]:

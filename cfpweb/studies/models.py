@@ -238,7 +238,9 @@ class UnitProcess(models.Model):
     @property
     def products(self) -> list[dict[str, Any]]:
         """Of its allocation. The studied one is first, unless that choice is awaited."""
-        return list(self.allocation["products"]) if self.allocation else []
+        if not self.allocation:
+            return []
+        return list(self.allocation["products"])
 
     @property
     def awaits_choice(self) -> bool:

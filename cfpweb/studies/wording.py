@@ -95,20 +95,21 @@ class Wording:
     def __init__(self, study: Study) -> None:
         rule = study.product_rule
         stages = {key: stage.name for key, stage in rule.stages.items()}
-        processes = dict(study.processes.values_list("key", "name"))
+        deleted_processes = study.events.filter(kind="process", after__isnull=True).order_by("pk")
+        processes = dict(deleted_processes.values_list("key", "name"))
+        processes.update(study.processes.values_list("key", "name"))
         factors = [
             *study.events.filter(kind="factor", after__isnull=True).values_list("key", "name", KT("before__name_en")),
             *study.factors.values_list("key", KT("data__name"), KT("data__name_en")),
         ]
         factor_names = {key: Text(zh=name, en=english or name) for key, name, english in factors}
-        categories = rule.categories.choices if rule.categories else {}
         self.values: dict[str, Any] = _VALUES | {
             "stage": stages,
             "boundary": stages,
             "process": processes,
             "from": processes,
             **dict.fromkeys(_FACTOR_KEYS, factor_names),
-            "category": words.CATEGORIES | categories,
+            "category": words.CATEGORIES | rule.category_names,
         }
 
     def changes(self, old: Any, new: Any, group: str = "", *, factors: bool = True) -> list[tuple[str, str, str]]:

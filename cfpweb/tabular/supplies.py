@@ -34,7 +34,9 @@ def _uses_within_supply(supply: Row, uses: list[Row]) -> list[Row]:
     uses = [row for row in uses if apparent_kind(row)]
     if apparent_kind(supply) == kinds.WATER and len(uses) < 2:
         return []
-    return uses if total_in(supply.unit, uses) <= supply.value else []
+    if total_in(supply.unit, uses) <= supply.value:
+        return uses
+    return []
 
 
 def _possible_parts(whole: Row, rows: list[Row]) -> list[Row]:

@@ -62,7 +62,9 @@ def _finding_view(study: Study, finding: Finding, context: dict[str, Any]) -> di
 
 
 def _findings(context: dict[str, Any]) -> list[Finding]:
-    return context["content"].result.findings if context["job"] else []
+    if not context["job"]:
+        return []
+    return context["content"].result.findings
 
 
 def _posted_warning(request: Request, context: dict[str, Any]) -> Finding:

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from crispy_forms.helper import FormHelper
-from crispy_forms.layout import Layout
+from crispy_forms.layout import Layout, LayoutObject
 from django import forms
 from django.utils.translation import gettext as _
 
@@ -15,7 +15,7 @@ from cfpweb.engine.values import storable
 from cfpweb.language import local
 
 
-def helper(*layout: Any) -> FormHelper:
+def helper(*layout: str | LayoutObject) -> FormHelper:
     """The template writes the form tag, since it knows the address."""
     made = FormHelper()
     made.form_tag = False

@@ -60,6 +60,18 @@ def test_a_firms_factor_is_its_own_until_archived(consultant, visitor):
     assert (found(consultant, q="tezhong"), found(consultant, owner="archived")) == ([], [entry.key])
 
 
+def test_only_the_latest_version_can_be_restored(consultant):
+    first = add(consultant, OWN)
+    second = consultant.submit(consultant.get(f"/library/{first.pk}/edit/"), {"co2e": "5"}).context["entry"]
+    assert not tree(consultant.get(first.get_absolute_url())).xpath("//button[@name='restore']")
+    consultant.post(f"/library/{first.pk}/archive/", {"restore": ""})
+    assert found(consultant, q="tezhong") == [second.key]
+    consultant.post(f"/library/{second.pk}/archive/")
+    for entry in (first, second):
+        consultant.post(f"/library/{entry.pk}/archive/", {"restore": ""})
+    assert found(consultant, q="tezhong") == [second.key]
+
+
 def test_a_suppliers_factor_serves_only_the_studies_allowed(consultant, stored):
     allowed, other = (stored(study(process("p", line("特种树脂", factor=None)))) for _ in range(2))
     entry = add(consultant, OWN | SUPPLIER | {"studies": allowed.pk})

@@ -162,6 +162,16 @@ def test_without_pango_the_site_starts_and_says_how_to_get_it(install, no_pango)
     stack.administrator()
 
 
+def test_a_worker_without_pango_is_named_though_the_doctors_host_has_it(install, no_pango):
+    stack = install(postgres=True, migrated=True, **no_pango)
+    stack.start_redis()
+    stack.start_worker()
+    del stack.variables["PYTHONPATH"]
+    done = stack.run("doctor")
+    assert (done.returncode, states(done.stdout)["Pango"], states(done.stdout)["worker"]) == (1, "ok", "FAIL")
+    assert f"can make no PDF: cfpweb-{stack.worker.pid}@" in done.stdout
+
+
 def test_without_pango_the_demo_issues_nothing(db, monkeypatch):
     monkeypatch.setattr(pango, "is_missing", lambda: True)
     load_demo("http://localhost")

@@ -33,3 +33,11 @@ def test_a_total_for_the_period_comes_back(stored, consultant):
     saved = stored(study(KEPT, process("p", line("steel", 5), output=quantity(10), demand=quantity(1))))
     delete_rescale_restore(consultant, saved, whole_process=True)
     assert result_of(saved).total == pytest.approx(2 * 1000 + 2 * 5 / 10 * 1000)
+
+
+def test_the_history_names_a_deleted_rows_process_that_is_gone_too(stored, consultant):
+    saved = stored(study(KEPT, process("p7", line("steel"), name="Rolling mill")))
+    root = f"/studies/{saved.pk}"
+    consultant.post(f"{root}/processes/{saved.processes.get(key='p7').pk}/delete/")
+    [row] = [entry for entry in consultant.get(f"{root}/history/").context["entries"] if entry.restorable]
+    assert ("Unit process", "Rolling mill", "—") in row.changes

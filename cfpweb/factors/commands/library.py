@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from django.db import transaction
 
 from cfpweb.accounts.models import User
+from cfpweb.engine.errors import InvalidValueError
+from cfpweb.engine.text import say
 from cfpweb.factors import transfer
 from cfpweb.factors.library import new_version
 from cfpweb.factors.models import LibraryFactor
@@ -39,7 +41,10 @@ def save_library_factor(
 
 
 def set_archived(entry: LibraryFactor, archived: bool, *, by: User) -> None:
+    """Raises InvalidValueError for restoring a replaced version, which would leave two in use."""
     _require_firms_entry(entry, by)
+    if not archived and entry.has_later_version:
+        raise InvalidValueError(say("A later version has replaced this one. To go back to these values, edit that."))
     entry.archived = archived
     entry.save(update_fields=["archived"])
 

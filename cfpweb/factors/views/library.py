@@ -137,7 +137,10 @@ def fuels(request: Request) -> HttpResponse:
 @require_POST
 def archive(request: Request, entry_id: int) -> HttpResponse:
     entry = get_object_or_404(_entries(request).exclude(firm=None), pk=entry_id)
-    set_archived(entry, "restore" not in request.POST, by=request.user)
+    try:
+        set_archived(entry, "restore" not in request.POST, by=request.user)
+    except InvalidValueError as error:
+        messages.error(request, local(error.text))
     return redirect(entry)
 
 

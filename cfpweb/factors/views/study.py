@@ -15,6 +15,7 @@ from cfpweb.engine import schema
 from cfpweb.engine.errors import InvalidValueError
 from cfpweb.factors import library, versions
 from cfpweb.factors.commands import study as commands
+from cfpweb.factors.conflicts import slot_version
 from cfpweb.factors.forms import ConversionForm, FactorForm, unrated_notice
 from cfpweb.factors.matching import Matcher
 from cfpweb.factors.options import AvailableFactors, FactorOption
@@ -150,7 +151,7 @@ def _picker_rows(available: AvailableFactors, slot: slots.Slot, words: str) -> l
 def pick(request: Request, study_id: int, line_id: int, path: str) -> HttpResponse:
     slot = _get_slot(request, study_id, line_id, path)
     available = AvailableFactors(slot.line.study)
-    context = {"study": slot.line.study, "slot": slot, "url": request.path}
+    context = {"study": slot.line.study, "slot": slot, "url": request.path, "version": slot_version(slot)}
     if request.method != "POST":
         context["options"] = _picker_rows(available, slot, query(request, "q").strip())
         template = "factors/options.html" if "q" in request.GET else "factors/picker.html"

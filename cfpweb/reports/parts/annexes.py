@@ -15,7 +15,7 @@ from cfpweb.reports.blocks import Block, Column, Paragraph, Row, Table
 from cfpweb.reports.cells import cell
 from cfpweb.reports.content import NOTHING, Content, measure, quality_text, score, stacked
 from cfpweb.reports.lines import full_name, remarks
-from cfpweb.reports.parts.scope import cfpweb_choice_note
+from cfpweb.reports.parts.scope import own_choice_note
 
 SHORT_SECTION_ROWS = 8  # In a longer section, a column that would only repeat itself is said once.
 _WIDTHS = {
@@ -131,7 +131,7 @@ def _header_table(content: Content, table: rules.Table) -> Table:
 
 
 def collection_tables(content: Content) -> Iterator[Block]:
-    if note := cfpweb_choice_note(content, "tables"):
+    if note := own_choice_note(content, "tables"):
         yield Paragraph(sentences([_("These tables follow the life-cycle stages."), note]), "note")
     table_key_by_process = place_processes(content.study)
     for table in content.rule.tables:

@@ -14,7 +14,7 @@ from cfpweb.language import join, local, sentences
 from cfpweb.reports.blocks import Block, Column, Formula, Paragraph, Row, Table, facts
 from cfpweb.reports.content import MOLAR_RATIOS, NOTHING, Content, distinct, quality_text, score
 from cfpweb.reports.lines import rest_of_mix
-from cfpweb.reports.parts.scope import cfpweb_choice_note
+from cfpweb.reports.parts.scope import own_choice_note
 
 
 def _source_note(content: Content, line: Line) -> str:
@@ -225,11 +225,11 @@ def quality(content: Content) -> Iterator[Block]:
                 "The stage averages these by their absolute footprint there. Each level is rounded half up."
             )
         )
-    yield Paragraph(sentences([*texts, cfpweb_choice_note(content, "scores")]))
+    yield Paragraph(sentences([*texts, own_choice_note(content, "scores")]))
     yield score_table(content)
     if rule.sensitive_share is not None:
         note = _("* Sensitive: over %(share)s of the footprint.") % {"share": percent(rule.sensitive_share)}
-        yield Paragraph(sentences([note, cfpweb_choice_note(content, "sensitive")]), "note")
+        yield Paragraph(sentences([note, own_choice_note(content, "sensitive")]), "note")
 
 
 PARTS = {"data_sources": data_sources, "formulas": formulas, "gwp": gwp, "quality": quality}

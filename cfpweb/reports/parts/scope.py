@@ -16,7 +16,7 @@ from cfpweb.reports.content import NOTHING, Content, distinct, measure, stacked
 from cfpweb.reports.parts.identity import field_table
 
 
-def cfpweb_choice_note(content: Content, topic: str) -> str:
+def own_choice_note(content: Content, topic: str) -> str:
     """Empty where the standard itself rules on the topic."""
     if topic in content.rule.own_choices:
         return _("The standard sets no such rule; this is cfpweb's choice.")
@@ -117,7 +117,7 @@ def cutoff(content: Content) -> Iterator[Block]:
     if rule.always_listed:
         flows = [flow for flow in rule.always_listed if flow != "emission"]
         texts.append(_("Always listed: %(flows)s.") % {"flows": _flow_names(flows)})
-    yield Paragraph(sentences([*texts, cfpweb_choice_note(content, "cutoff")]))
+    yield Paragraph(sentences([*texts, own_choice_note(content, "cutoff")]))
     yield from exclusions(content)
 
 
