@@ -2,12 +2,14 @@ import gc
 
 import pytest
 from _pytest import runner
+from django.urls import resolve
 from django.utils import translation
 
 from cfpweb.accounts.models import Firm, User
 from cfpweb.engine import parse_study
 from cfpweb.interpreter import with_room_for_calls
 from cfpweb.studies.importing import import_study
+from cfpweb.studies.models import Study
 from tests.selection import depends_on_the_database, longest_first
 from tests.stack import POSTGRES, SECOND_PASS
 from tests.visitor import Visitor
@@ -86,7 +88,7 @@ def start(consultant, firm):
     def new_study(rule, unit=""):
         typed = {"enterprise_name": "Plant", "product": "Thing", "rule": rule, "functional_unit.unit": unit}
         period = {"period.start": "2025-01-01", "period.end": "2025-12-31", "assessment_year": "2026"}
-        page = consultant.submit(consultant.get("/studies/new/"), typed | period)
-        return page.context["study"]
+        redirect = consultant.submit(consultant.get("/studies/new/"), typed | period, follow=False)
+        return Study.objects.get(pk=resolve(redirect.url).kwargs["study_id"])
 
     return new_study

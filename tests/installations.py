@@ -17,7 +17,7 @@ def migrated_template(tmp_path_factory):
         @cache
         def template(postgres):
             stack = made.enter_context(Stack(tmp_path_factory.mktemp("template"), postgres))
-            stack.run("manage", "migrate").check_returncode()
+            stack.run("manage", "migrate", "--skip-checks").check_returncode()
             return stack
 
         yield template

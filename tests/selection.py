@@ -1,7 +1,7 @@
 """Which tests run again on PostgreSQL, and in what order tests start."""
 
 DATABASE_FIXTURES = {"django_db_setup", "db", "transactional_db", "live_server", "install", "install_for_module"}
-PROCESS_FIXTURES = {"window", "install", "install_for_module"}
+PROCESS_FIXTURES = {"install", "install_for_module"}
 
 
 def depends_on_the_database(test):
@@ -17,8 +17,18 @@ def depends_on_the_database(test):
 
 
 def longest_first(tests):
-    """Files that start browsers or servers, so that the workers end on short ones, and together."""
-    long = {
+    """By file: browsers, servers, reports, and the rest. So the workers end on short ones, and together."""
+    with_servers = {
         test.path for test in tests if PROCESS_FIXTURES.intersection(test.fixturenames) or "site" in vars(test.module)
     }
-    return sorted(tests, key=lambda test: test.path not in long)
+
+    def place(test):
+        if test.path.parent.name == "browser":
+            return 0
+        if test.path in with_servers:
+            return 1
+        if test.path.parent.name == "reports":
+            return 2
+        return 3
+
+    return sorted(tests, key=place)

@@ -35,13 +35,15 @@ class Visitor:
     def get(self, url, **query):
         return self.client.get(url, query or None, follow=True)
 
-    def post(self, url, data=None):
+    def post(self, url, data=None, follow=True):
         """Tasks run before the redirect is followed, as a quick worker would run them."""
         with self.on_commit(execute=True):
             response = self.client.post(url, data or {})
-        return self.get(response.url) if response.status_code == 302 else response
+        if follow and response.status_code == 302:
+            return self.get(response.url)
+        return response
 
-    def submit(self, page, typed=None, where="main//form[@data-guard or @method='post']"):
+    def submit(self, page, typed=None, where="main//form[@data-guard or @method='post']", follow=True):
         found = tree(page).xpath(f"//{where}") or tree(page).xpath("//form[@hx-post][not(ancestor::body/header)]")
         form, data = found[0], {}
         for name, value in form.form_values():
@@ -49,7 +51,7 @@ class Visitor:
         unknown = set(typed or {}) - {field.get("name") for field in form.xpath(".//*[@name]")}
         assert not unknown, f"The form has no {unknown}"
         url = form.get("hx-post") or form.get("action") or page.wsgi_request.get_full_path()
-        return self.post(url, data | (typed or {}))
+        return self.post(url, data | (typed or {}), follow)
 
     def fill_row(self, study, table, name, typed):
         """The suggested row of this name."""

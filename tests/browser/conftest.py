@@ -59,23 +59,29 @@ def whole_pages(monkeypatch):
         monkeypatch.setattr(Locator, name, waiting(getattr(Locator, name)))
 
 
-@pytest.fixture
-def window():
-    """Opens a window of the system's Chromium. No page may raise a script error, or log one."""
+@pytest.fixture(scope="package")
+def chromium():
+    """The system's. It must end with this package, since Django refuses queries while Playwright's event loop runs."""
     program = next(filter(None, map(shutil.which, BROWSERS)), None)
     assert program, "Install Chromium, or name it in CFPWEB_CHROMIUM."
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=program, args=FLAGS) as browser:
+        yield browser
+
+
+@pytest.fixture
+def window(chromium):
+    """Opens a window with cookies of its own. No page may raise a script error, or log one."""
     failures = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=FLAGS)
 
-        def open_window(url, locale, width=1360):
-            context = browser.new_context(base_url=url, locale=locale, viewport={"width": width, "height": 900})
-            provide_axe(context)
-            page = context.new_page()
-            page.on("pageerror", lambda error: failures.append(error))
-            page.on("console", lambda note: is_fault(note) and failures.append(f"{page.url}: {note.text}"))
-            return page
+    def open_window(url, locale, width=1360):
+        context = chromium.new_context(base_url=url, locale=locale, viewport={"width": width, "height": 900})
+        provide_axe(context)
+        page = context.new_page()
+        page.on("pageerror", lambda error: failures.append(error))
+        page.on("console", lambda note: is_fault(note) and failures.append(f"{page.url}: {note.text}"))
+        return page
 
-        yield open_window
-        browser.close()
+    yield open_window
+    for context in chromium.contexts:
+        context.close()
     assert failures == []

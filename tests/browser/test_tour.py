@@ -1,4 +1,4 @@
-"""From an empty `cfpweb serve`, each role goes through every page, in each language and at both widths."""
+"""From a site with no firm, each role goes through every page, in each language and at both widths."""
 
 import re
 
@@ -10,7 +10,6 @@ from tests.browser.steps import PASSWORD, fill, open_row, save_row, send
 from tests.browser.tourist import Tour
 from tests.routes import routes
 from tests.sheets.books import book
-from tests.stack import site
 
 # These answer with a file, a part of a page or a redirect.
 NO_PAGES = """
@@ -262,22 +261,21 @@ def issue(consultant, clerk, entry):
 
 
 @pytest.mark.parametrize("language", ["zh", pytest.param("en", marks=pytest.mark.first_pass_only)])
-def test_every_page_is_accessible_translated_and_says_where_one_is(window, tmp_path, language):
-    with site(tmp_path, "serve") as server:
-        tour = Tour(window, server.url, language)
-        consultant = administer(tour.tourist(), server)
-        entry = keep_the_library(consultant)
-        set_up_studies(consultant)
-        study = consultant.page.url
-        verifier = consultant.invite("Invite a verifier", consultant.own("核查员", "verifier"), looks=True)
-        clerk = consultant.invite("Invite a clerk", consultant.own("填报员", "clerk"), looks=True)
-        fill_in(clerk, study, tmp_path)
-        question_and_answer(consultant, clerk)
-        choose_factors(consultant)
-        complete_the_report(consultant)
-        verify(verifier, study)
-        issue(consultant, clerk, entry)
-        unsigned = server.sql("SELECT kind, key FROM studies_event WHERE user_id IS NULL")
+def test_every_page_is_accessible_translated_and_says_where_one_is(window, server, tmp_path, language):
+    tour = Tour(window, server.url, language)
+    consultant = administer(tour.tourist(), server)
+    entry = keep_the_library(consultant)
+    set_up_studies(consultant)
+    study = consultant.page.url
+    verifier = consultant.invite("Invite a verifier", consultant.own("核查员", "verifier"), looks=True)
+    clerk = consultant.invite("Invite a clerk", consultant.own("填报员", "clerk"), looks=True)
+    fill_in(clerk, study, tmp_path)
+    question_and_answer(consultant, clerk)
+    choose_factors(consultant)
+    complete_the_report(consultant)
+    verify(verifier, study)
+    issue(consultant, clerk, entry)
+    unsigned = server.sql("SELECT kind, key FROM studies_event WHERE user_id IS NULL")
     assert not tour.faults, "\n".join(f"{name}: {fault}" for fault, name in tour.faults.items())
     assert unsigned == []
     assert "Not Found: /join/<token>/" in server.log

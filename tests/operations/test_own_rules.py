@@ -43,7 +43,7 @@ def test_an_earlier_releases_backup_says_which_rule_it_lacks(install):
         database.execute("UPDATE studies_study SET rule = 'own' WHERE id NOT IN (SELECT study_id FROM jobs_job)")
     done = old.run("backup", "out.zip")
     assert (done.returncode, "It lacks rules/own.yaml" in done.stderr) == (1, True)
-    new = install(postgres=False)
+    new = install(postgres=False, migrated=True)
     done = new.run("restore", old.folder / "out.zip")
     assert (done.returncode, "The backup lacks own.yaml" in done.stderr) == (1, True)
     assert "Studies follow rules that are missing: own.yaml" in new.run("doctor").stdout

@@ -108,9 +108,9 @@ def test_its_backup(install, release):
 def test_every_row_survives_there_and_back(install, tmp_path):
     (rules := tmp_path / "rules").mkdir()
     (rules / "tea.yaml").write_text("own: rule")
-    first, between, last = unpacked(install, CFPWEB_RULES_DIR=str(rules)), install(), install(postgres=False)
+    first, last = unpacked(install, CFPWEB_RULES_DIR=str(rules)), install(postgres=False)
     first.run("audit")  # Migrates it.
-    between.run("manage", "migrate").check_returncode()  # A database that has its tables, and no firm, counts as empty.
+    between = install(migrated=True)  # A database that has its tables, and no firm, counts as empty.
     for source, target in ((first, between), (between, last)):
         assert source.run("backup", "out.zip").returncode == 0
         done = target.run("restore", source.folder / "out.zip")
@@ -162,7 +162,7 @@ def test_nothing_is_overwritten_and_a_refusal_exits_2(db, command, tmp_path):
 
 @not_again_on_postgres
 def test_a_backup_and_its_restore_say_which_evidence_it_lacks(install):
-    stack, target = unpacked(install), install()
+    stack, target = unpacked(install), install(migrated=True)
     lost = next((stack.folder / "data" / "evidence").iterdir())
     lost.unlink()
     ((name, study),) = stack.sql(f"SELECT name, study_id FROM review_evidence WHERE sha256 = '{lost.name}'")
@@ -174,7 +174,7 @@ def test_a_backup_and_its_restore_say_which_evidence_it_lacks(install):
 
 @needs_postgres
 def test_a_backup_that_holds_nuls_goes_into_postgresql_and_says_what_changed(install):
-    stack, target = unpacked(install), install(postgres=True)
+    stack, target = unpacked(install), install(postgres=True, migrated=True)
     stack.sql("UPDATE review_question SET text = '1' || char(0) || '2'")
     stack.sql(r"""UPDATE studies_event SET after = '{"k\u0000": ["\ud800", "\\u0000", 1.5]}' WHERE id = 1""")
     stack.run("backup", "out.zip").check_returncode()

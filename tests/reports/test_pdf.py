@@ -1,6 +1,7 @@
 import io
 import logging
 import re
+from functools import cache
 
 import pytest
 from pypdf import PdfReader
@@ -50,6 +51,11 @@ def no_complaints(caplog):
     assert [r.getMessage() for r in caplog.get_records("call") if r.levelno >= logging.WARNING] == []
 
 
+@cache
+def leather_draft():
+    return render(case("pu-leather"), language="en")
+
+
 @pytest.mark.parametrize("name", DEMO_NAMES)
 def test_a_demo_report_is_complete_and_has_what_its_standard_asks(name):
     whole = "".join(pdf_pages(render(demo(name))))
@@ -87,7 +93,7 @@ def test_transport_and_waste_tables_are_filled_from_the_rows_that_carry_their_da
 
 
 def test_open_findings_make_a_draft():
-    pages = pdf_pages(render(case("pu-leather"), language="en"))
+    pages = pdf_pages(leather_draft())
     assert "Draft,notforissue" in pages[0]
     assert all("DRAFT" in page for page in pages)
     assert "(Notyetprovided)" in "".join(pages)
@@ -129,14 +135,16 @@ def test_long_names_stay_on_the_page(text):
 
 
 def test_a_report_made_in_volumes_reads_like_one_made_whole(monkeypatch):
-    def read(cells):
-        monkeypatch.setattr(volumes, "CELLS", cells)
-        raw = render(case("pu-leather"), language="en")
+    def read(raw):
         reader = PdfReader(io.BytesIO(raw))
         marks = [(e.title, reader.get_destination_page_number(e)) for e in reader.outline if not isinstance(e, list)]
         return pdf_pages(raw), marks, len(reader.pages[2]["/Annots"])
 
-    (whole, *whole_links), (joined, *joined_links) = read(10**6), read(300)
+    parsed = parse_study(case("pu-leather"))
+    assert volumes.volume_end(build(Content(parsed, calculate(parsed))).body) is None
+    whole, *whole_links = read(leather_draft())
+    monkeypatch.setattr(volumes, "CELLS", 300)
+    joined, *joined_links = read(render(case("pu-leather"), language="en"))
     assert list(map(sorted, joined)) == list(map(sorted, whole))  # Each page's letters; the frame's come last.
     assert joined_links == whole_links
 

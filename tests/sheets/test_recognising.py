@@ -19,7 +19,9 @@ each_release = pytest.mark.parametrize("release", ["present", "0.1.0"])
 
 def add(person, target, **rows):
     lines = "".join(f"{name},{amount},kg\n" for name, amount in rows.items())
-    imported(person, target, f"名称,年消耗量,单位\n{lines}", "3")
+    page = preview(person, target, f"名称,年消耗量,单位\n{lines}", "3")
+    assert person.submit(page, {"save": ""}, follow=False).status_code == 302
+    del person.client.cookies["messages"]  # Its Undo button would be the next page's first form.
 
 
 def rename(part, name):

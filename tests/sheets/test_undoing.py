@@ -333,7 +333,7 @@ def test_undoing_and_a_workbook_survive_backup_and_restore(install):
         url = browser.post(f"{root}uploads/?table=3", files={"file": ("data", raw)}).url
         return browser.submit(url, save="")
 
-    old, new = install(postgres=False, migrated=True), install()
+    old, new = install(postgres=False, migrated=True), install(migrated=True)
     admin = old.start().administrator()
     data = study(process("p", line("a", 3) | {"name": "steel"}, table="3"))
     root = admin.import_study(json.dumps(data).encode())

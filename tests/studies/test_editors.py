@@ -1,6 +1,7 @@
 """Everything that the study file can say has a field."""
 
 import io
+from urllib.parse import urldefrag
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -28,8 +29,15 @@ def pages_of(stored):
 def test_saving_any_form_unchanged_changes_nothing(data, stored, consultant):
     saved = stored(data)
     before = schema.document(snapshot(saved.pk)[1])
+    returned_to = set()  # Most forms lead back to the same few pages.
     for url in pages_of(saved):
-        page = consultant.submit(consultant.get(url))
+        page = consultant.submit(consultant.get(url), follow=False)
+        if page.status_code == 302:
+            returned_to.add(urldefrag(page.url).url)
+        else:
+            assert (page.status_code, errors(page)) == (200, {}), url
+    for url in returned_to:
+        page = consultant.get(url)
         assert (page.status_code, errors(page)) == (200, {}), url
     for table in saved.product_rule.tables:
         assert errors(consultant.set_output(saved, table.key, {})) == {}
