@@ -20,7 +20,7 @@ pytest_plugins = ["tests.installations"]
 def pytest_configure():
     if SECOND_PASS and not POSTGRES:
         raise pytest.UsageError("CFPWEB_TEST_SECOND_PASS needs PostgreSQL: run it under scripts/with-postgres.")
-    gc.set_threshold(4000, 20, 100)  # At the default, the collector takes a sixth of the time.
+    gc.set_threshold(50_000, 20, 100)  # At the default, the collector takes a sixth of the time.
 
 
 @pytest.hookimpl(trylast=True)  # After pytest-django has ordered them.

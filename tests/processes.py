@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "cfpweb"]
-WITH_QUICK_PASSWORDS = [sys.executable, "-P", str(Path(__file__).with_name("quick_passwords.py"))]
+QUICK_SERVER = [sys.executable, "-P", str(Path(__file__).with_name("quick_server.py"))]
 # Without kept bytecode, each process would compile the whole package again.
 NOT_INHERITED = ("CFPWEB_", "DJANGO_", "PYTHONDONTWRITEBYTECODE")
 

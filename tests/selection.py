@@ -1,5 +1,7 @@
 """Which tests run again on PostgreSQL, and in what order tests start."""
 
+import pytest
+
 DATABASE_FIXTURES = {"django_db_setup", "db", "transactional_db", "live_server", "install", "install_for_module"}
 PROCESS_FIXTURES = {"install", "install_for_module"}
 
@@ -32,3 +34,8 @@ def longest_first(tests):
         return 3
 
     return sorted(tests, key=place)
+
+
+def first_again_on_postgres(first, *others):
+    """A test's cases, where all of them make the same queries."""
+    return [first, *(pytest.param(case, marks=pytest.mark.first_pass_only) for case in others)]

@@ -17,7 +17,7 @@ import redis
 import requests
 from lxml import html
 
-from tests.processes import COMMAND, WITH_QUICK_PASSWORDS, cfpweb, environment
+from tests.processes import COMMAND, QUICK_SERVER, cfpweb, environment
 
 POSTGRES = os.environ.get("CFPWEB_TEST_DATABASE_URL", "")
 SECOND_PASS = os.environ.get("CFPWEB_TEST_SECOND_PASS") == "1"  # On PostgreSQL, after a whole pass on SQLite.
@@ -64,7 +64,7 @@ def new_database(template):
 
 
 class Stack(ExitStack):
-    web_command = WITH_QUICK_PASSWORDS
+    web_command = QUICK_SERVER
 
     def __init__(self, folder, postgres, template=None, **variables):
         """It starts empty, or with a copy of the database of `template`, an idle stack of the same kind."""

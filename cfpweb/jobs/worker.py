@@ -58,7 +58,8 @@ def run_worker(arguments: list[str]) -> None:
     warnings.filterwarnings("ignore", "You're running the worker with superuser")  # The user chose who serves.
     _load_pdf_library()
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
-    app.start(["--quiet", "worker", *quiet, *arguments])
+    # Django's checks would load every view, and a worker uses none.
+    app.start(["--quiet", "--skip-checks", "worker", *quiet, *arguments])
 
 
 def pool_arguments(concurrency: int) -> list[str]:

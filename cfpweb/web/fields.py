@@ -21,6 +21,7 @@ def helper(*layout: str | LayoutObject) -> FormHelper:
     made.form_tag = False
     made.disable_csrf = True
     made.include_media = False
+    made.field_template = "field.html"
     if layout:
         made.layout = Layout(*layout)
     return made

@@ -9,6 +9,7 @@ from cfpweb.engine.rules import get_rule, rule_keys
 from tests.browser.steps import PASSWORD, fill, open_row, save_row, send
 from tests.browser.tourist import Tour
 from tests.routes import routes
+from tests.selection import first_again_on_postgres
 from tests.sheets.books import book
 
 # These answer with a file, a part of a page or a redirect.
@@ -260,7 +261,7 @@ def issue(consultant, clerk, entry):
     follow(consultant, "Compare the results", "comparison")
 
 
-@pytest.mark.parametrize("language", ["zh", pytest.param("en", marks=pytest.mark.first_pass_only)])
+@pytest.mark.parametrize("language", first_again_on_postgres("zh", "en"))
 def test_every_page_is_accessible_translated_and_says_where_one_is(window, server, tmp_path, language):
     tour = Tour(window, server.url, language)
     consultant = administer(tour.tourist(), server)

@@ -2,11 +2,14 @@
 
 from hashlib import sha256
 
+import pytest
 from playwright.sync_api import expect
 
 from cfpweb import paths
 from tests.browser.steps import fill, first_administrator, go_to_table, invite, open_row, send, side
 from tests.reports.reading import pdf_pages
+
+pytestmark = pytest.mark.first_pass_only
 
 
 def submit(clerk):

@@ -18,7 +18,7 @@ from cfpweb.operations.demo import load_demo
 from cfpweb.reports import pango
 from cfpweb.studies.models import Study
 from tests.operations.marks import not_again_on_postgres
-from tests.processes import cfpweb
+from tests.processes import COMMAND, cfpweb
 from tests.samples import study
 
 CHECKS = ["settings", "fonts", "Pango", "disk", "database", "broker", "worker", "rules", "evidence", "public address"]
@@ -157,7 +157,9 @@ def test_the_public_address(url, https, proxy, hosts, state, advice, settings, m
 
 @not_again_on_postgres
 def test_without_pango_the_site_starts_and_says_how_to_get_it(install, no_pango):
-    stack = install(migrated=True, **no_pango).start()
+    stack = install(migrated=True, **no_pango)
+    stack.web_command = COMMAND
+    stack.start()
     assert all(words in stack.greeting for words in ("WARNING: no PDF", "apt-get", "brew", "MSYS2"))
     stack.administrator()
 

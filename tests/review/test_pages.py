@@ -1,6 +1,7 @@
 import pytest
 
 from tests.samples import DEMO_NAMES, case, demo, gas, process, study
+from tests.selection import first_again_on_postgres
 from tests.visitor import text, tree
 
 
@@ -31,7 +32,9 @@ def test_the_results_give_figures_charts_scores_and_arithmetic(pearl, consultant
 
 
 @pytest.mark.parametrize(
-    "data", [*map(demo, DEMO_NAMES), study(), study(process("p", gas("r", 1, kind="removal")))], ids=lambda d: d["rule"]
+    "data",
+    [*first_again_on_postgres(*map(demo, DEMO_NAMES)), study(), study(process("p", gas("r", 1, kind="removal")))],
+    ids=lambda d: d["rule"],
 )
 def test_every_page_and_chart_opens(data, stored, consultant):
     saved = stored(data)

@@ -9,12 +9,13 @@ from cfpweb.issuing.commands import begin_correction
 from cfpweb.sheets.origin import origin_mark
 from tests.colleague import carry_over, copy_study, delete_part, save_part
 from tests.samples import DEMO_NAMES, demo, line, process, study
+from tests.selection import first_again_on_postgres
 from tests.sheets.books import retyped
 from tests.sheets.steps import amounts, edited, imported, preview, resaved, workbook
 from tests.visitor import text
 
 each_writer = pytest.mark.parametrize("role", ["consultant", "clerk"])
-each_release = pytest.mark.parametrize("release", ["present", "0.1.0"])
+each_release = pytest.mark.parametrize("release", first_again_on_postgres("present", "0.1.0"))
 
 
 def add(person, target, **rows):
@@ -65,7 +66,7 @@ def export(consultant, clerk_of):
 
 @each_writer
 @each_release
-@pytest.mark.parametrize("language", ["en", "zh-hans"])
+@pytest.mark.parametrize("language", first_again_on_postgres("en", "zh-hans"))
 @pytest.mark.parametrize("where", ["what-if", "new period", "restored"])
 def test_rows_are_updated(where, language, release, role, original, export, consultant, settings, visitor):
     raw, target = export(original, role, release, language), original

@@ -11,6 +11,7 @@ from cfpweb.engine import schema
 from cfpweb.engine.descriptions import GROUPS, photo_bytes
 from cfpweb.studies.documents import snapshot
 from tests.samples import DEMO_NAMES, case, demo, everything, line, process, study
+from tests.selection import first_again_on_postgres
 from tests.visitor import errors, result_of, tree
 
 
@@ -24,7 +25,9 @@ def pages_of(stored):
 
 
 @pytest.mark.parametrize(
-    "data", [everything(), case("pu-leather"), *map(demo, DEMO_NAMES[::3])], ids=lambda d: d["rule"]
+    "data",
+    first_again_on_postgres(everything(), case("pu-leather"), *map(demo, DEMO_NAMES[::3])),
+    ids=lambda d: d["rule"],
 )
 def test_saving_any_form_unchanged_changes_nothing(data, stored, consultant):
     saved = stored(data)
@@ -45,6 +48,7 @@ def test_saving_any_form_unchanged_changes_nothing(data, stored, consultant):
     assert [event.kind for event in saved.events.all()] == ["start"]
 
 
+@pytest.mark.first_pass_only
 def test_every_key_of_the_file_has_a_field(stored, consultant):
     saved = stored(demo("pu-leather")), stored(everything())
     urls = [url for each in saved for url in pages_of(each) if not url.endswith("edit/")]

@@ -4,6 +4,7 @@ from django.urls import reverse
 from cfpweb.engine import StudyError
 from cfpweb.engine.rules import rule_keys
 from cfpweb.studies.documents import snapshot
+from tests.selection import first_again_on_postgres
 from tests.visitor import errors, result_of, text, tree
 
 
@@ -50,7 +51,7 @@ def test_a_table_has_the_standards_header_sections_columns_and_rows(mask, consul
     assert " ".join(suggested) == "珍珠养殖 饲料 水 清洗剂 电力 CO2 NOx CH4"
 
 
-@pytest.mark.parametrize("rule", rule_keys())
+@pytest.mark.parametrize("rule", first_again_on_postgres(*rule_keys()))
 def test_every_suggested_row_saves_and_the_study_calculates(rule, start, consultant):
     study, count = start(rule, "" if rule in ("pearl-mask", "ultrasonic-flowmeter") else "kg"), 0
     for table in study.product_rule.tables:

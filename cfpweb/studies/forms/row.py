@@ -18,8 +18,6 @@ from cfpweb.studies.forms.line import MONTHS_HINT, LineForm, conversion_fields
 from cfpweb.studies.models import Line, UnitProcess
 from cfpweb.web.fields import NumberField, helper, select
 
-_FIELD_TEMPLATE = "studies/row_field.html"
-
 
 class RowForm(LineForm):
     months_hint = MONTHS_HINT
@@ -51,14 +49,11 @@ class RowForm(LineForm):
             for key, title in section.columns.items()
         ]
         self.cells = helper(*cells)
-        self.cells.field_template = _FIELD_TEMPLATE
         self.more = helper(*self.more_fields(processes))
-        self.more.field_template = _FIELD_TEMPLATE
         # A table may have hundreds of open rows, so a row gets its month boxes only when it needs them.
         self.months = None
         if by_month or line.months or any(name.startswith("months.") for name in self.data):
             self.months = helper(self.month_fields())
-            self.months.field_template = _FIELD_TEMPLATE
 
     def _saved_journey(self) -> Document:
         if not self.one_leg:
