@@ -168,9 +168,8 @@ def pick(request: Request, study_id: int, line_id: int, path: str) -> HttpRespon
         factor = schema.document(option.factor)
         commands.choose_factor(slot, form.document, by=request.user, key=key, factor=factor, same_mode=same_mode)
         return edited(trigger_client_event(HttpResponse(status=204), "picked"))
-    return render(
-        request, "factors/picker_conversion.html", context | {"form": form, "action": action, "choice": choice}
-    )
+    context |= {"form": form, "action": action, "choice": choice, "offer": option}
+    return render(request, "factors/picker_conversion.html", context)
 
 
 @require_POST
