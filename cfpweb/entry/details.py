@@ -12,13 +12,15 @@ from cfpweb.accounts.models import Request
 from cfpweb.language import join
 from cfpweb.studies.access import get_line, get_process, get_study
 from cfpweb.studies.commands import tables as commands
+from cfpweb.studies.editing import UnseenChangeError
 from cfpweb.studies.forms.editor import EditorForm
 from cfpweb.studies.forms.process import ProcessForm
 from cfpweb.studies.models import UnitProcess
 from cfpweb.studies.presets import new_process
 from cfpweb.studies.rights import may_enter, may_manage
+from cfpweb.studies.seen import latest_change
 from cfpweb.studies.views.parts import part_page
-from cfpweb.web.http import posted
+from cfpweb.web.http import number, posted
 
 
 def line(request: Request, study_id: int, line_id: int) -> HttpResponse:
@@ -49,7 +51,9 @@ def _process_page(request: Request, process: UnitProcess, title: str) -> HttpRes
         if form.changes_product:
             _warn_of_another_product(request, process)
         return redirect(process)
-    delete = reverse("delete_process", args=[process.study_id, process.pk]) if process.pk else ""
+    delete = ""
+    if process.pk:
+        delete = f"{reverse('delete_process', args=[process.study_id, process.pk])}?seen={latest_change(process.study)}"
     question = _("Delete this process and all its rows?")
     return part_page(request, form, title, process, panels=True, delete=delete, question=question)
 
@@ -70,7 +74,10 @@ def process(request: Request, study_id: int, process_id: int) -> HttpResponse:
 def delete_process(request: Request, study_id: int, process_id: int) -> HttpResponse:
     process = get_process(request, study_id, process_id, may_manage)
     try:
-        commands.delete_process(process, by=request.user)
+        commands.delete_process(process, by=request.user, seen=number(request, "seen"))
+    except UnseenChangeError:
+        cause = _("It was not deleted, since someone has changed it meanwhile. Check it, and delete it again.")
+        messages.error(request, cause)
     except RestrictedError as error:
         names = join(sorted(str(row) for row in error.restricted_objects))
         messages.error(request, _("It was not deleted, since these rows draw on it: %(names)s.") % {"names": names})

@@ -115,5 +115,10 @@ def edit_row(request: Request, study_id: int, line_id: int) -> HttpResponse:
 
 @require_POST
 def delete_row(request: Request, study_id: int, line_id: int) -> HttpResponse:
-    commands.delete_line(get_line(request, study_id, line_id, may_enter), by=request.user)
+    line = get_line(request, study_id, line_id, may_enter)
+    if "version" in request.POST:  # A script need not send one.
+        row = layout.row_to_edit(line, layout.study_processes(line.study))
+        if row.form.version != request.POST["version"]:
+            return render(request, "entry/row_open.html", {"study": line.study, "row": row, "not_deleted": True})
+    commands.delete_line(line, by=request.user)
     return edited(HttpResponse())

@@ -1,4 +1,4 @@
-"""Two people choose a factor for one row: the second sees the first's choice before they can replace it."""
+"""Someone who chooses a factor first sees what a colleague has done to the row since the page was opened."""
 
 from django.utils.translation import gettext as _
 
@@ -11,7 +11,13 @@ from cfpweb.web.conflicts import ConflictCheck
 
 
 def slot_version(slot: Slot) -> str:
-    return digest({"factors": slot.keys, "conversion": slot.line.conversion or {}})
+    """Of what a choice replaces, and of what it was made for."""
+    line = slot.line
+    return digest([slot.keys, line.conversion or {}, line.name, line.particulars, line.flow, line.unit, slot.mode])
+
+
+def _saved_row(slot: Slot) -> str:
+    return " · ".join(part for part in (slot.line.name, slot.line.particulars, slot.label) if part)
 
 
 def _saved_factors(slot: Slot) -> str:
@@ -44,6 +50,7 @@ class SlotConflictCheck(ConflictCheck):
             return super().conflicts
         conflicts = []
         if self.slot.keys != self.chosen_keys:
+            conflicts.append((_("Row"), _saved_row(self.slot)))
             conflicts.append((_("Emission factor"), _saved_factors(self.slot)))
         if any(name.startswith("conversion.") for name in self.changed_data):
             conflicts.append((_("Conversion"), _saved_conversion(self.slot)))

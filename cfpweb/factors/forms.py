@@ -71,7 +71,11 @@ class ConversionForm(SlotConflictCheck, DocumentForm):
         super().__init__(data, slot.with_factors(self.chosen_keys), auto_id="pick-%s")
         self.line = slot.line
         self.factors = checking.study_factors(slot.line.study) | {key: factor}
-        self.helper = helper(grid(*map(wide, conversion_fields(self))))
+        fields = grid(*map(wide, conversion_fields(self)))
+        has_conversion = slot.line.conversion or self.data.get("conversion.amount")
+        if slot.accepts_unit(factor.per) and not has_conversion:  # It is shown only for a conflict.
+            fields = Div(fields, css_class="d-none")
+        self.helper = helper(fields)
 
     def problems(self, document: Document) -> Iterable[Problem]:
         return checking.line_problems(self.line.study, document, self.line.supplier, self.factors)

@@ -72,6 +72,11 @@ class LibraryFactor(models.Model):
         return schema.Factor.model_validate(self.data)
 
     @property
+    def identity(self) -> tuple[str, str, str]:
+        """By which an import knows it again."""
+        return self.data["name"], self.region, self.publisher
+
+    @property
     def has_later_version(self) -> bool:
         return LibraryFactor.objects.filter(firm=self.firm_id, series=self.series, version__gt=self.version).exists()
 

@@ -198,7 +198,7 @@ def import_table(firm_id: int, raw: bytes) -> Imported:
     if problems:
         return Imported(added=0, problems=problems, totals_kept=[])
     current = LibraryFactor.objects.filter(firm=firm_id, archived=False)
-    by_identity = {(entry.data["name"], entry.region, entry.publisher): entry for entry in current}
+    by_identity = {entry.identity: entry for entry in current}
     new_entries: list[LibraryFactor] = []
     replacements: list[tuple[LibraryFactor, LibraryFactor]] = []
     for row in rows:

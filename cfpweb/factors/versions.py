@@ -41,6 +41,11 @@ class Update:
             values.append(origins)
         return digest(values)
 
+    @property
+    def version(self) -> str:
+        """Of the study's copy. The page sends it back, so that a colleague's edit is not replaced unseen."""
+        return digest(self.study_factor.data)
+
     @cached_property
     def difference(self) -> float | None:
         """Exact, since the total is linear in a factor. None without a current result, or across dimensions."""

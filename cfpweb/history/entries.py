@@ -112,7 +112,11 @@ def _verb(event: Event) -> str:
 
 def _title(event: Event, wording: Wording) -> str:
     title = _action_title(event) or f"{_verb(event)} · {_part_title(event)}"
-    name = wording.name(event.key, event.name) if event.kind in ("factor", "kept") else event.name
+    name = event.name
+    if event.kind in ("factor", "kept"):
+        name = wording.name(event.key, event.name)
+    elif event.kind == "justification":
+        name = wording.subject(event.name)
     return f"{title} · {name}" if name else title
 
 

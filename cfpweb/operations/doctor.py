@@ -144,8 +144,7 @@ def check_broker() -> Verdict:
     return Verdict(OK, "There is no REDIS_URL, so the server makes its own in the data folder.")
 
 
-def _check_embedded_worker() -> Verdict:
-    """It takes no ping, so it is judged by its jobs."""
+def _check_waiting_jobs(found_if_none: str, remedy: str) -> Verdict:
     from cfpweb.jobs.health import jobs_are_stalled
 
     try:
@@ -155,16 +154,16 @@ def _check_embedded_worker() -> Verdict:
     except Error:
         return Verdict(SKIPPED, "It needs the database.")
     if stalled:
-        remedy = "Start `cfpweb serve`, which runs one. If that is running, its log says why the worker is not."
         return Verdict(FAILED, "Jobs are waiting, and no worker takes them up.", remedy)
-    return Verdict(OK, "The server runs its own, and no job has been left waiting.")
+    return Verdict(OK, found_if_none)
 
 
 def check_worker() -> Verdict:
     from cfpweb.jobs import queue, worker
 
-    if not settings.REDIS_URL:
-        return _check_embedded_worker()
+    if not settings.REDIS_URL:  # The server's own takes no ping, so it is judged by its jobs.
+        remedy = "Start `cfpweb serve`, which runs one. If that is running, its log says why the worker is not."
+        return _check_waiting_jobs("The server runs its own, and no job has been left waiting.", remedy)
     if not queue.broker_answers():
         return Verdict(SKIPPED, "It needs the broker.")
     if not worker.one_answers():
@@ -172,7 +171,8 @@ def check_worker() -> Verdict:
     without_pango = worker.those_without_pango()
     if without_pango:
         return Verdict(FAILED, f"These workers can make no PDF: {', '.join(without_pango)}.", pango.HELP)
-    return Verdict(OK, "A worker answers.")
+    remedy = "A worker answers, so give it the server's DATABASE_URL and CFPWEB_DATA_DIR, and start it again."
+    return _check_waiting_jobs("A worker answers.", remedy)
 
 
 def _database_is_ready() -> bool:

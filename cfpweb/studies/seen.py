@@ -1,10 +1,10 @@
 """A command names what its actor had before them, so that a later change is never approved or overwritten unseen."""
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from cfpweb.engine.findings import digest
 from cfpweb.studies.editing import UnseenChangeError
-from cfpweb.studies.models import Event, Study
+from cfpweb.studies.models import Event, Study, UnitProcess
 
 # Listed by what does not count, so that a new kind of entry does.
 _NOT_OF_ITS_CONTENT = ("start", "state", "assignment", "question", "answer", "closed", "kept", "publication")
@@ -20,6 +20,13 @@ def latest_change(study: Study) -> int:
 
 def require_seen(study: Study, seen: int | None) -> None:
     if seen != latest_change(study):
+        raise UnseenChangeError
+
+
+def require_process_seen(process: UnitProcess, seen: int) -> None:
+    """Changes elsewhere in the study do not count."""
+    of_the_process = Q(kind="process", key=process.key) | Q(kind="line", key__in=process.lines.values("key"))
+    if process.study.events.filter(of_the_process, pk__gt=seen).exists():
         raise UnseenChangeError
 
 

@@ -1,6 +1,7 @@
 """The keys and values of a change in the words of the forms."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 from django.db.models.fields.json import KT
@@ -26,7 +27,8 @@ _LABELS = {
     "origin": say("Carbon origin"), "recycling": say("Recycling credit"), "rate": say("Recycling rate"),
     "carbon_fraction": say("Carbon fraction"), "retained": say("Part retained"), "stage": say("Stage"),
     "excluded": say("Reason for excluding it"), "toxic": say("Toxic or hazardous"), "quality": say("Data quality"),
-    "unrated": say("Not stated"), "source": say("Data source"), "type": say("Data type"), "year": say("Data year"),
+    "unrated": say("Data quality not stated"), "source": say("Data source"), "type": say("Data type"),
+    "year": say("Data year"),
     "category": say("Category"), "group": say("Group"), "place": say("Place of origin"), "note": say("Note"),
     "filled": say("Stands in for missing data"), "spread": say("Spread"), "per": say("For one"),
     "previous": say("Energy in the previous period"), "table": say("Table"), "description": say("Description"),
@@ -93,6 +95,7 @@ def _flatten(part: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str,
 
 class Wording:
     def __init__(self, study: Study) -> None:
+        self.study = study
         rule = study.product_rule
         stages = {key: stage.name for key, stage in rule.stages.items()}
         deleted_processes = study.events.filter(kind="process", after__isnull=True).order_by("pk")
@@ -138,6 +141,16 @@ class Wording:
         if present_name and present_name.zh == recorded_name:
             return local(present_name)
         return recorded_name
+
+    @cached_property
+    def _line_names(self) -> dict[str, str]:
+        return dict(self.study.lines.values_list("key", "name"))
+
+    def subject(self, key: str) -> str:
+        """What a finding is about. Parts of different kinds may share an id, and then each is named."""
+        kinds = (self.values["process"], self._line_names, self.values["factor"], self.values["stage"])
+        names = [local(names_by_key[key]) for names_by_key in kinds if key in names_by_key]
+        return " / ".join(dict.fromkeys(names)) or key
 
     def label(self, path: tuple[str, ...], group: str = "") -> str:
         description_field = FIELDS.get(f"{group}.{path[0]}")

@@ -72,6 +72,16 @@ def test_only_the_latest_version_can_be_restored(consultant):
     assert found(consultant, q="tezhong") == [second.key]
 
 
+def test_nor_one_that_was_imported_again_while_it_was_archived(consultant, firm):
+    row = "棉线,kg,1,,2024,某协会,literature,average\n"
+    upload(consultant, row)
+    url = f"/library/{firm.factors.get().pk}/archive/"
+    consultant.post(url)
+    upload(consultant, row.replace(",1,", ",3,"))
+    assert "Archive that one first" in text(consultant.post(url, {"restore": ""}))
+    assert firm.factors.get(archived=False).factor.co2e == 3
+
+
 def test_a_suppliers_factor_serves_only_the_studies_allowed(consultant, stored):
     allowed, other = (stored(study(process("p", line("特种树脂", factor=None)))) for _ in range(2))
     entry = add(consultant, OWN | SUPPLIER | {"studies": allowed.pk})

@@ -121,6 +121,17 @@ def test_jobs_that_no_worker_takes(db, stored):
     assert doctor.check_worker().state == "FAIL"
 
 
+def test_a_worker_of_another_installation_answers_and_takes_none(db, stored, settings, monkeypatch):
+    settings.REDIS_URL = "redis+socket:///unused"
+    monkeypatch.setattr("cfpweb.jobs.queue.broker_answers", lambda: True)
+    monkeypatch.setattr("cfpweb.jobs.worker.one_answers", lambda: True)
+    monkeypatch.setattr("cfpweb.jobs.worker.those_without_pango", list)
+    assert doctor.check_worker().state == "ok"
+    Job.objects.create(study=stored(study()), revision=1, seen_at=timezone.now() - timedelta(hours=1))
+    verdict = doctor.check_worker()
+    assert (verdict.state, "CFPWEB_DATA_DIR" in verdict.remedy) == ("FAIL", True)
+
+
 def test_every_unreadable_rule_file_is_named(tmp_path, monkeypatch):
     monkeypatch.setenv("CFPWEB_RULES_DIR", str(tmp_path / "rules"))
     assert "no folder" in doctor.check_rules().found

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.colleague import afresh
-from tests.samples import demo
+from tests.samples import demo, line, process, study
 from tests.visitor import text, tree
 
 APPROVAL = "form[.//button[@name='approve']]"
@@ -177,3 +177,33 @@ def test_a_suppliers_withdrawal_is_seen_before_issuing(pearl, stored, consultant
     assert (afresh(mask).state, len(refusal.context["outdated_offers"])) == ("approved", 1)
     consultant.submit(refusal)
     assert afresh(mask).state == "issued"
+
+
+def test_a_changed_row_is_shown_before_it_is_deleted(pearl, consultant, other):
+    def delete(page):
+        form = tree(page).xpath("//form")[0]
+        return consultant.post(form.xpath("string(.//button[.='Delete']/@hx-post)"), dict(form.form_values()))
+
+    rows = pearl.lines.filter(key="cleaning-1")
+    opened = consultant.get(f"/studies/{pearl.pk}/lines/{rows.get().pk}/row/edit/")
+    other.edit_row(rows.get(), {"amount": "61"})
+    refusal = delete(opened)
+    assert (rows.exists(), tree(refusal).xpath("//input[@name='amount']/@value")) == (True, ["61"])
+    assert "It was not deleted" in text(refusal)
+    delete(refusal)
+    assert not rows.exists()
+
+
+@pytest.mark.parametrize(("changed", "is_kept"), [("own", True), ("another", False)])
+def test_so_is_a_process_if_one_of_its_own_rows_has_changed(changed, is_kept, stored, consultant, other):
+    saved = stored(study(process("p", line("own")), process("q", line("another"))))
+    opened = consultant.get(f"/studies/{saved.pk}/processes/{saved.processes.get(key='p').pk}/")
+    other.edit_row(saved.lines.get(key=changed), {"amount": "61"})
+    page = consultant.post(tree(opened).xpath("//button[.='Delete']/@formaction")[0])
+    assert (saved.processes.filter(key="p").exists(), "It was not deleted" in text(page)) == (is_kept, is_kept)
+
+
+def test_the_history_names_what_a_justification_is_about(pearl, consultant):
+    write(consultant, pearl, "findings", "Mussels grow.")
+    name = pearl.processes.get(key=pearl.events.filter(kind="justification").get().name).name
+    assert f"Justification · {name}" in text(consultant.get(f"/studies/{pearl.pk}/history/"))

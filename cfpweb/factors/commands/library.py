@@ -40,11 +40,19 @@ def save_library_factor(
     return entry
 
 
-def set_archived(entry: LibraryFactor, archived: bool, *, by: User) -> None:
-    """Raises InvalidValueError for restoring a replaced version, which would leave two in use."""
-    _require_firms_entry(entry, by)
-    if not archived and entry.has_later_version:
+def _refuse_second_in_use(entry: LibraryFactor) -> None:
+    if entry.has_later_version:
         raise InvalidValueError(say("A later version has replaced this one. To go back to these values, edit that."))
+    others = LibraryFactor.objects.filter(firm=entry.firm_id, archived=False).exclude(pk=entry.pk)
+    if any(other.identity == entry.identity for other in others.filter(publisher=entry.publisher)):
+        raise InvalidValueError(say("Another factor has this name, region and publisher. Archive that one first."))
+
+
+def set_archived(entry: LibraryFactor, archived: bool, *, by: User) -> None:
+    """Raises InvalidValueError if restoring it would leave two versions in use."""
+    _require_firms_entry(entry, by)
+    if not archived:
+        _refuse_second_in_use(entry)
     entry.archived = archived
     entry.save(update_fields=["archived"])
 

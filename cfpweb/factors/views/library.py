@@ -210,7 +210,10 @@ def decide(request: Request, study_id: int, factor_id: int) -> HttpResponse:
     factor = get_object_or_404(study.factors, pk=factor_id)
     updates = versions.pending(Study.objects.filter(pk=study_id), request.user.firm_id)
     update = next((update for update in updates if update.study_factor == factor), None)
-    if update is None or update.mark != request.POST.get("mark"):  # It is decided, or has a still newer version.
+    if update is None:  # It is decided.
+        return redirect("factor_updates")
+    if update.mark != request.POST.get("mark") or update.version != request.POST.get("version", update.version):
+        messages.warning(request, _("Someone has changed “%(name)s” meanwhile. Decide again.") % {"name": factor})
         return redirect("factor_updates")
     update.study_factor = factor
     try:

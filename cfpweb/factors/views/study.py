@@ -1,5 +1,6 @@
 """Choosing and typing factors."""
 
+import re
 from typing import NamedTuple
 
 from django.contrib import messages
@@ -31,6 +32,7 @@ from cfpweb.web.http import edited, form_page, posted, query
 
 MOST_FOUND = 30
 MOST_SUGGESTED = 300
+_SLOT_FIELD = re.compile(r"\d+-.+")  # A line's id, and a path in it.
 
 
 class SlotFactors(NamedTuple):
@@ -108,6 +110,10 @@ def suggestions(request: Request, study_id: int) -> HttpResponse:
                 ticked.append((row.slot, suggestion))
     commands.accept_suggestions(study, ticked, by=request.user)
     messages.success(request, _("Factors confirmed: %(count)s.") % {"count": len(ticked)})
+    sent_count = len([name for name, value in request.POST.items() if value and _SLOT_FIELD.fullmatch(name)])
+    if sent_count > len(ticked):
+        text = _("Left out, since their rows or factors have changed meanwhile: %(count)s.")
+        messages.warning(request, text % {"count": sent_count - len(ticked)})
     return redirect("factors", study_id)
 
 

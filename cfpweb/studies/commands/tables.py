@@ -10,6 +10,7 @@ from cfpweb.studies.editing import editing, editing_unasked
 from cfpweb.studies.models import Line, Sheet, Study, UnitProcess
 from cfpweb.studies.presets import add_missing_tables
 from cfpweb.studies.rights import may_enter, may_manage
+from cfpweb.studies.seen import require_process_seen
 from cfpweb.studies.slots import factor_keys
 from cfpweb.studies.snapshots import Change, part_snapshot
 from cfpweb.web.permissions import require
@@ -48,9 +49,11 @@ def save_process(process: UnitProcess, *, by: User, renamed: Mapping[str, str] |
         edit.save_changes(changes)
 
 
-def delete_process(process: UnitProcess, *, by: User) -> None:
-    """With its rows. Raises RestrictedError if another process draws on it."""
+def delete_process(process: UnitProcess, *, by: User, seen: int | None = None) -> None:
+    """With its rows. Raises RestrictedError if another process draws on it, or UnseenChangeError."""
     with editing(process.study, by=by, right=may_manage) as edit:
+        if seen is not None:
+            require_process_seen(process, seen)
         edit.delete([*process.lines.select_related("supplier"), process])
 
 

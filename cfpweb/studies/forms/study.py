@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
-from crispy_forms.bootstrap import InlineCheckboxes
+from crispy_forms.bootstrap import InlineCheckboxes, InlineRadios
 from crispy_forms.helper import FormHelper
 from crispy_forms.layout import Div
 from dateutil.relativedelta import relativedelta
@@ -163,7 +163,9 @@ class NewStudyForm(_ScopeForm):
             Panel(
                 _("Product rule"),
                 Div(
-                    self.add("rule", select(_("Standard"), options, required=True, widget=forms.RadioSelect)),
+                    InlineRadios(
+                        self.add("rule", select(_("Standard"), options, required=True, widget=forms.RadioSelect))
+                    ),
                     css_class="choice-cards",
                 ),
                 hint=_("It decides the tables, the checks and the report, and cannot be changed later."),
