@@ -263,6 +263,8 @@ def issue(consultant, clerk, entry):
 
 @pytest.mark.parametrize("language", first_again_on_postgres("zh", "en"))
 def test_every_page_is_accessible_translated_and_says_where_one_is(window, server, tmp_path, language):
+    used_link = "Not Found: /join/<token>/"
+    logged_before = server.log.count(used_link)  # The server may be shared.
     tour = Tour(window, server.url, language)
     consultant = administer(tour.tourist(), server)
     entry = keep_the_library(consultant)
@@ -279,5 +281,5 @@ def test_every_page_is_accessible_translated_and_says_where_one_is(window, serve
     unsigned = server.sql("SELECT kind, key FROM studies_event WHERE user_id IS NULL")
     assert not tour.faults, "\n".join(f"{name}: {fault}" for fault, name in tour.faults.items())
     assert unsigned == []
-    assert "Not Found: /join/<token>/" in server.log
+    assert server.log.count(used_link) > logged_before
     assert {name for name, _parameters in routes()} - tour.routes == set(NO_PAGES.split())
